@@ -1,0 +1,153 @@
+"""The few array idioms that every heavy loop is built from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def join_arrays(parts: Sequence[Array], dtype: Any = np.int64) -> Array:
+    """`np.concatenate`, which also takes no parts."""
+    return np.concatenate(parts) if len(parts) else np.zeros(0, dtype)
+
+
+def expand(counts: Array) -> tuple[Array, Array]:
+    """Item i repeated counts[i] times, and the number of each repeat.
+
+    [2, 0, 1] gives [0, 0, 2] and [0, 1, 0].
+    """
+    parents = np.repeat(np.arange(len(counts)), counts)
+    return parents, np.arange(len(parents)) - (np.cumsum(counts) - counts)[parents]
+
+
+def run_starts(values: Array) -> Array:
+    """A mask of the entries, or rows, that differ from the one before."""
+    starts = np.ones(len(values), bool)
+    differs = values[1:] != values[:-1]
+    starts[1:] = differs if values.ndim == 1 else differs.any(axis=1)
+    return starts
+
+
+def place_in_run(values: Array) -> Array:
+    """How many equal entries stand directly before each entry."""
+    index = np.arange(len(values))
+    return index - np.maximum.accumulate(np.where(run_starts(values), index, 0))
+
+
+def distinct(values: Array) -> Array:
+    ordered = np.sort(values, axis=None)
+    return ordered[run_starts(ordered)]
+
+
+def group_equal(items: Array) -> tuple[Array, Array]:
+    """The first index of each distinct entry or row, and the group number of every one.
+
+    Groups are numbered in ascending order of their values.
+    """
+    keys = items if items.ndim == 1 else row_keys(items)
+    order = np.argsort(keys, kind="stable")
+    starts = run_starts(keys[order])
+    groups = np.empty(len(keys), np.int64)
+    groups[order] = np.cumsum(starts) - 1
+    return order[starts], groups
+
+
+def row_keys(matrix: Array) -> Array:
+    """One integer for each row, in the rows' order and equal exactly for equal rows."""
+    keys = np.zeros(len(matrix), np.int64)
+    if not len(matrix):
+        return keys
+    if matrix.shape[1] > 4 * len(matrix):
+        rows = [tuple(row) for row in matrix.tolist()]
+        rank = {row: number for number, row in enumerate(sorted(set(rows)))}
+        return np.array([rank[row] for row in rows])
+    room = 1
+    for column in matrix.T:
+        low = int(column.min())
+        span = int(column.max()) - low + 1
+        if span > 2**31:
+            column, low, span = group_equal(column)[1], 0, len(column)
+        if room * span >= 2**63:
+            first, keys = group_equal(keys)
+            room = len(first)
+        keys = keys * span + (column.astype(np.int64) - low)
+        room *= span
+    return keys
+
+
+def find(sorted_keys: Array, wanted: Array) -> Array:
+    """The index of each wanted key, or -1."""
+    if not len(sorted_keys):
+        return np.full(np.shape(wanted), -1)
+    index = np.minimum(np.searchsorted(sorted_keys, wanted), len(sorted_keys) - 1)
+    return np.where(sorted_keys[index] == wanted, index, -1)
+
+
+def find_rows(rows: Array, wanted: Array) -> Array:
+    """The index in `rows` of each wanted row, or -1."""
+    if not len(rows):
+        return np.full(len(wanted), -1)
+    keys = row_keys(np.concatenate([rows, wanted]))
+    order = np.argsort(keys[: len(rows)], kind="stable")
+    index = find(keys[order], keys[len(rows) :])
+    return np.where(index >= 0, order[index], -1)
+
+
+def by_length(rows: Array, count: int) -> Iterator[tuple[Array, Array]]:
+    """Cuts ragged data into rectangles.
+
+    `rows` gives the ascending row number of each item. For each length that occurs, yields
+    the rows of that length and the matrix of their items' indices.
+    """
+    lengths = np.bincount(rows, minlength=count)
+    starts = np.cumsum(lengths) - lengths
+    for length in np.flatnonzero(np.bincount(lengths)):
+        chosen = np.flatnonzero(lengths == length)
+        yield chosen, starts[chosen, None] + np.arange(length)
+
+
+def split_groups(groups: Array) -> list[Array]:
+    """The indices that share each value, in ascending order of the values."""
+    order = np.argsort(groups, kind="stable")
+    return np.split(order, np.flatnonzero(run_starts(groups[order]))[1:]) if len(order) else []
+
+
+def inverse(permutation: Array) -> Array:
+    result = np.empty_like(permutation)
+    result[permutation] = np.arange(len(permutation))
+    return result
+
+
+def components(count: int, left: Array, right: Array) -> Array:
+    """For each vertex, the least vertex that the edges connect it to."""
+    root = np.arange(count)
+    while True:
+        left, right = root[left], root[right]
+        apart = left != right
+        if not apart.any():
+            return root
+        left, right = left[apart], right[apart]
+        np.minimum.at(root, np.maximum(left, right), np.minimum(left, right))
+        while not np.array_equal(jumped := root[root], root):
+            root = jumped
+
+
+def mix(values: Array, salt: Array | int = 0) -> Array:
+    """A 64-bit hash of each value with its salt, by the SplitMix64 finaliser."""
+    state = values.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    state = state + (np.asarray(salt).astype(np.uint64) ^ np.uint64(0x632BE59BD9B4E019))
+    state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return state ^ (state >> np.uint64(31))
+
+
+def sum_by(groups: Array, values: Array, count: int) -> Array:
+    """The exact sum of the integer values in each group; hashes wrap around."""
+    totals = np.zeros(count, values.dtype)
+    np.add.at(totals, groups, values)
+    return totals

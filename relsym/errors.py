@@ -1,0 +1,92 @@
+"""The exceptions that relsym raises, and the positioned messages that they carry."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+_WIDEST_EXCERPT = 120
+MOST_DIAGNOSTICS = 20
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """One finding about the input. `line` and `column` count from 1; 0 means unknown."""
+
+    message: str
+    file: str = ""
+    line: int = 0
+    column: int = 0
+    text: str = ""
+    related: Diagnostic | None = None
+
+    def render(self, severity: str = "error") -> str:
+        where = ":".join(str(part) for part in (self.file, self.line, self.column) if part)
+        lines = [f"{where}: " * bool(where) + f"{severity}: {printable(self.message)}"]
+        if self.text:
+            start = max(0, self.column - _WIDEST_EXCERPT // 2 - 20)
+            excerpt = self.text[start : start + _WIDEST_EXCERPT].replace("\t", " ")
+            lines.append("    " + printable(excerpt))
+            if self.column:
+                lines.append("    " + " " * (self.column - 1 - start) + "^")
+        if self.related:
+            lines.append(self.related.render("note"))
+        return "\n".join(lines)
+
+
+class RelsymError(Exception):
+    """The root of every error that relsym raises."""
+
+    def __init__(self, *findings: Diagnostic | str) -> None:
+        self.diagnostics = [Diagnostic(f) if isinstance(f, str) else f for f in findings]
+        super().__init__(*self.diagnostics)
+
+    def __str__(self) -> str:
+        return "\n".join(diagnostic.render() for diagnostic in self.diagnostics)
+
+
+class InputError(RelsymError):
+    """A file, a piece of data or an option is wrong."""
+
+
+class LimitError(RelsymError):
+    """A limit on size, memory or time ended the run."""
+
+
+class RunError(RelsymError):
+    """The run failed for a reason outside the input, such as a killed process or a full disk."""
+
+
+class Findings:
+    """Collects errors, so that one run reports several."""
+
+    def __init__(self) -> None:
+        self.errors: list[Diagnostic] = []
+
+    def add(self, *diagnostics: Diagnostic) -> None:
+        self.errors += [new for new in diagnostics if new not in self.errors]
+        if len(self.errors) >= MOST_DIAGNOSTICS:
+            raise InputError(*self.errors[:MOST_DIAGNOSTICS], "too many errors; stopping here")
+
+    def raise_any(self) -> None:
+        if self.errors:
+            raise InputError(*self.errors)
+
+
+def printable(text: str) -> str:
+    """`text` with line breaks and control characters made harmless."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else "?" for c in text)
+
+
+def suggestion(name: object, known: Iterable[object], cutoff: float = 0.6) -> str:
+    """'; did you mean X?' for the nearest known name, or nothing."""
+    from difflib import get_close_matches
+    from itertools import islice
+
+    by_folded = {str(option).casefold(): option for option in islice(known, 5000)}
+    nearest = get_close_matches(str(name).casefold()[:100], by_folded, n=1, cutoff=cutoff)
+    return f"; did you mean {by_folded[nearest[0]]}?" if nearest else ""
+
+
+def plural(count: int, noun: str, many: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else many or noun + 's'}"

@@ -1,0 +1,13 @@
+"""Limits on the input. Each is far above real use; docs/reference.md states them."""
+
+NESTING = 400
+RANGE_MEMBERS = 1_000_000
+LISTED_MEMBERS = 2_000_000
+ARITY = 30
+INTEGER = 2**60
+WEIGHT_DIGITS = 100
+DOMAIN_BYTES = 8 * 2**20
+EVIDENCE_BYTES = 256 * 2**20
+CNF_BYTES = 1024 * 2**20
+CNF_VARIABLES = 50_000_000
+GROUND_SIZE = 20_000_000

@@ -1,0 +1,1 @@
+"""Text and data in; syntax trees, facts and clauses out."""

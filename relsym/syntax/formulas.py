@@ -1,0 +1,81 @@
+"""Builds formula nodes. Domain files and Markov logic files share these rules."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+from lark import Token
+
+from relsym import limits
+from relsym.syntax.parsing import Builder, too_deep
+from relsym.syntax.tree import Binder, Node
+
+_RELATIONS = {"≠": "!=", "=/=": "!=", "≤": "<=", "≥": ">="}
+
+
+def is_variable(name: str) -> bool:
+    return name[0].islower() or name[0] in "_?"
+
+
+def within_nesting_limit(root: Node) -> Node:
+    level = [root]
+    for _ in range(limits.NESTING):
+        level = [child for node in level for child in node.children]
+        if not level:
+            return root
+    raise too_deep(root.place)
+
+
+class FormulaBuilder(Builder):
+    def weight(self, token: Token) -> Fraction:
+        digits, _, exponent = token.lower().partition("e")
+        most = limits.WEIGHT_DIGITS
+        if max(len(digits), len(exponent)) > most or abs(int(exponent or 0)) > most:
+            raise self.at(token).error(
+                f"a weight is limited to {most} digits, its exponent to {most}"
+            )
+        return Fraction(str(token))
+
+    def formula(self, children: list[Any]) -> Node:
+        if len(children) > 3:
+            raise self.at(children[3]).error(f"'{children[3]}' does not chain; add brackets")
+        return Node("iff", children[0].place, children=(children[0], children[2]))
+
+    def implication(self, children: list[Node]) -> Node:
+        return Node("implies", children[0].place, children=tuple(children))
+
+    def disjunction(self, children: list[Node]) -> Node:
+        return Node("or", children[0].place, children=tuple(children))
+
+    def conjunction(self, children: list[Node]) -> Node:
+        return Node("and", children[0].place, children=tuple(children))
+
+    def negation(self, children: list[Any]) -> Node:
+        return Node("not", self.at(children[0]), children=(children[1],))
+
+    def quantified(self, children: list[Any]) -> Node:
+        word, binders, body = children
+        kind = "forall" if word.lower() in ("forall", "∀") else "exists"
+        return Node(kind, self.at(word), children=(body,), binders=binders)
+
+    def comparison(self, children: list[Any]) -> Node:
+        if len(children) > 3:
+            raise self.at(children[3]).error("comparisons do not chain; join them with '&'")
+        left, sign, right = children
+        return Node("compare", self.at(sign), _RELATIONS.get(sign, str(sign)), (left, right))
+
+    def literal(self, children: list[Token]) -> Node:
+        return Node("literal", self.at(children[0]), self.constant(children[0]))
+
+    def arguments(self, children: list[Node]) -> tuple[Node, ...]:
+        return tuple(children)
+
+    def binders(self, children: list[Binder]) -> tuple[Binder, ...]:
+        return tuple(children)
+
+    def binder(self, children: list[Any]) -> Binder:
+        name, type_name = children[0], children[-1] if len(children) > 1 else None
+        if not is_variable(name):
+            raise self.at(name).error(f"a variable starts in lower case, and {name} does not")
+        return Binder(str(name), type_name and str(type_name), self.at(name))

@@ -1,0 +1,184 @@
+"""Reads Markov logic programs into the same statements as a domain file."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+from lark import Token
+
+from relsym.errors import Findings, InputError, suggestion
+from relsym.syntax.constants import Constant
+from relsym.syntax.evidence import read_evidence
+from relsym.syntax.formulas import FormulaBuilder, is_variable, within_nesting_limit
+from relsym.syntax.parsing import parse, place_at, this_line, without_comments
+from relsym.syntax.source import Source, Warn
+from relsym.syntax.tree import Domain, Evidence, Listing, Node, Signature, Statement
+
+_PROGRAM_FEATURES = {
+    r"(?:log|logx|exp|ln)\(\s*[-0-9.]": "weights given by functions",
+    r"(?!(?i:exist|forall)\b)[^\W\d]\w*[ \t]+(?!v\b)\w+\([\w, ]*\)[ \t]*$": "functions",
+}
+_EVIDENCE_FEATURES = {
+    r"[-+]?[0-9.]+(?:[eE][-+]?[0-9]+)?[ \t]+!?\w+\(|!?\w+\(.*\)[ \t]+[0-9.]+[ \t]*$": (
+        "probabilistic evidence and real values"
+    ),
+    r"\w+[ \t]*=[ \t]*\w+\(": "functions",
+    r"---": "several databases in one file",
+}
+
+
+@dataclass(frozen=True)
+class Program:
+    """Every predicate in `domain` is still open; `starred` were declared closed."""
+
+    domain: Domain
+    starred: set[str]
+
+
+def read_program(source: Source) -> Program:
+    _refuse(source, source.text, {r"#include\b": "#include directives"})
+    text = without_comments(source)
+    _refuse(source, text, _PROGRAM_FEATURES)
+    builder = _ProgramBuilder(source)
+    builder.build(parse("mln", source, text + "\n", this_line))
+    return Program(builder.domain, builder.starred)
+
+
+def read_mln_evidence(source: Source) -> Evidence:
+    _refuse(source, without_comments(source), _EVIDENCE_FEATURES)
+    return read_evidence(source)
+
+
+def _refuse(source: Source, text: str, features: dict[str, str]) -> None:
+    findings = Findings()
+    for pattern, feature in features.items():
+        if match := re.search(rf"^[ \t]*({pattern})", text, re.MULTILINE):
+            findings.add(
+                place_at(source, text, match.start(1)).says(f"{feature} are not supported")
+            )
+    findings.raise_any()
+
+
+def close_world(
+    program: Program,
+    evidence: Evidence,
+    query: tuple[str, ...],
+    opened: tuple[str, ...],
+    closed: tuple[str, ...],
+    warn: Warn,
+) -> tuple[Domain, list[str]]:
+    """The domain with its closed predicates as givens, and their names."""
+    declared = program.domain.signature_named
+    for name in (*query, *opened, *closed):
+        if name not in declared:
+            raise InputError(f"the program has no predicate {name}{suggestion(name, declared)}")
+        if name in opened and name in closed:
+            raise InputError(f"{name} cannot be both --open and --closed")
+    shut = program.starred or {batch.name for batch in evidence.batches}.difference(query)
+    shut = shut.difference(opened).union(closed)
+    for batch in evidence.batches:
+        if batch.sign == "unknown" and batch.name in shut:
+            warn(batch.place(0).says(f"{batch.name} is closed, so this atom is false; see --open"))
+    signatures = [
+        replace(s, kind="given", unique_places=()) if s.name in shut else s
+        for s in program.domain.signatures
+    ]
+    types = program.domain.types + _further_members(program.domain, evidence)
+    return Domain(types, signatures, program.domain.statements), [n for n in declared if n in shut]
+
+
+def _further_members(domain: Domain, evidence: Evidence) -> list[Listing]:
+    """In Markov logic a listed type also takes the constants that stand in its places."""
+    listed = {
+        listing.name: listing for listing in domain.types + evidence.listings if listing.members
+    }
+    declared = domain.signature_named
+    found: list[tuple[str, Any]] = []
+    for batch in evidence.batches:
+        found += zip(declared[batch.name].types, batch.columns) if batch.name in declared else ()
+    nodes = [statement.body for statement in domain.statements]
+    for node in nodes:
+        nodes += node.children
+        if node.kind == "apply" and node.value in declared:
+            places = zip(declared[str(node.value)].types, node.children)
+            found += ((name, [child.value]) for name, child in places if child.kind == "literal")
+    return [replace(listed[name], members=members) for name, members in found if name in listed]
+
+
+class _ProgramBuilder(FormulaBuilder):
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        self.domain = Domain()
+        self.starred: set[str] = set()
+        self._marks: list[Token] = []
+
+    def transform(self, tree: Any) -> Any:
+        self._marks = []
+        return super().transform(tree)
+
+    def listing(self, children: list[Any]) -> None:
+        self.domain.types.append(Listing(str(children[0]), children[2], self.at(children[0])))
+
+    def weighted(self, children: list[Any]) -> None:
+        weight, body, stop = children
+        if stop:
+            raise self.at(stop).error("a formula has a weight or a full stop, not both")
+        self._add(Statement("soft", None, body, self.at(weight), self.weight(weight)))
+
+    def unweighted(self, children: list[Any]) -> None:
+        body, stop = children
+        if stop:
+            self._add(Statement("hard", None, body, body.place))
+        elif body.kind == "apply" and body.value not in self.domain.signature_named:
+            self._declare(body)
+        else:
+            raise body.place.error(
+                "unweighted templates are not supported: give this formula a weight, "
+                "or end it with a full stop to make it hard"
+            )
+
+    def _add(self, statement: Statement) -> None:
+        for mark in self._marks:
+            what = "'+' variables" if mark == "+" else f"templates with '{mark}' in a formula"
+            raise self.at(mark).error(f"{what} are not supported")
+        self.domain.statements.append(replace(statement, body=within_nesting_limit(statement.body)))
+
+    def _declare(self, atom: Node) -> None:
+        for mark in self._marks:
+            if mark in ("+", "?"):
+                raise self.at(mark).error(f"'{mark}' in a declaration is not supported")
+        bangs = [mark.column or 0 for mark in self._marks if mark == "!"]
+        unique = tuple(
+            sum(child.place.column < bang for child in atom.children) - 1 for bang in bangs
+        )
+        types = tuple(str(child.value) for child in atom.children)
+        self.domain.signatures.append(Signature(str(atom.value), "open", types, unique, atom.place))
+        self.domain.types += [
+            Listing(str(child.value), None, child.place) for child in atom.children
+        ]
+        if "*" in self._marks:
+            self.starred.add(str(atom.value))
+
+    def atom(self, children: list[Any]) -> Node:
+        star, name, arguments = children
+        self._marks += [star] if star else []
+        return Node("apply", self.at(name), str(name), arguments or ())
+
+    def argument(self, children: list[Any]) -> Node:
+        self._marks += [children[1]] if children[1] else []
+        return children[0]
+
+    def name(self, children: list[Token]) -> Node:
+        constant: Constant = str(children[0])
+        return Node(
+            "variable" if is_variable(children[0]) else "literal", self.at(children[0]), constant
+        )
+
+    def template(self, children: list[Token]) -> Node:
+        self._marks.append(children[0])
+        return self.name(children[1:])
+
+    def function(self, children: list[Any]) -> Node:
+        raise self.at(children[0]).error("functions are not supported")

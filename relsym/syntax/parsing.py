@@ -1,0 +1,234 @@
+"""Loads the Lark grammars, and turns their failures into positioned messages."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from lark import Lark, Token, Tree
+from lark.exceptions import UnexpectedInput, UnexpectedToken
+from lark.visitors import Transformer_NonRecursive
+
+from relsym import limits
+from relsym.errors import Findings, InputError, suggestion
+from relsym.shipped_files import shipped
+from relsym.syntax.constants import Constant, from_token, numbered
+from relsym.syntax.source import Place, Source
+
+# Given the text and the offset of a syntax error, the span to leave out before trying again.
+Recovery = Callable[[str, int], tuple[int, int]]
+
+_MOST_RETRIES = 8
+_LONGEST_RETRIED_TEXT = 200_000
+_KEYWORDS = (
+    *("type", "given", "pred", "rule", "soft", "minimize", "maximize", "forall", "exists"),
+    *("atmost", "atleast", "exactly", "count", "sum"),
+)
+_TERMINAL_WORDS = {
+    "NAME": "a name",
+    "INTEGER": "an integer",
+    "NEGATIVE": "an integer",
+    "WEIGHT": "a weight",
+    "STRING": "a quoted string",
+    "DOT": "a full stop",
+    "_NEWLINE": "the end of the line",
+    "_FOR": "'for'",
+    "_IN": "'in'",
+}
+_OPERATORS = {"IFF", "_IMPLIES", "_OR", "_AND", "RELATION", "PLUS", "MINUS", "TIMES", "MODULO"}
+_COMMENT_OR_STRING = re.compile(r'"(?:[^"\\\n]|\\.)*"|(?://|#)[^\n]*|/\*[\s\S]*?(?:\*/|\Z)')
+
+
+@cache
+def _parser(grammar: str) -> Lark:
+    text = (shipped("grammars") / f"{grammar}.lark").read_text(encoding="utf-8")
+    return Lark(text, parser="lalr", maybe_placeholders=True, cache=_cache_file(grammar))
+
+
+def load_parsers() -> None:
+    for grammar in ("domain", "evidence"):
+        _parser(grammar)
+
+
+def _cache_file(grammar: str) -> str | bool:
+    """Building the tables costs more than a small run, so they are kept in the user's cache."""
+    with suppress(OSError, RuntimeError):
+        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "relsym"
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if folder.stat().st_uid == os.getuid():
+            return str(folder / f"{grammar}-{sys.implementation.cache_tag}")
+    return False
+
+
+def blank(text: str) -> str:
+    return re.sub(r"[^\n]", " ", text)
+
+
+def without_comments(source: Source) -> str:
+    """The text with comments turned to spaces, so that every position stays."""
+
+    def replace(match: re.Match[str]) -> str:
+        found = match[0]
+        if found.startswith("/*") and (len(found) < 4 or not found.endswith("*/")):
+            raise place_at(source, source.text, match.start()).error("this comment is never closed")
+        return found if found[0] == '"' else blank(found)
+
+    if not any(mark in source.text for mark in ("//", "#", "/*")):
+        return source.text
+    return _COMMENT_OR_STRING.sub(replace, source.text)
+
+
+def place_at(source: Source, text: str, offset: int) -> Place:
+    return Place(source, text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset))
+
+
+def this_line(text: str, offset: int) -> tuple[int, int]:
+    end = text.find("\n", offset)
+    return text.rfind("\n", 0, offset) + 1, len(text) if end < 0 else end
+
+
+def parse(grammar: str, source: Source, text: str, recover: Recovery) -> list[Tree[Token]]:
+    """The statements in `text`, which has the positions of `source`. Reports several errors."""
+    _check_brackets(source, text)
+    findings = Findings()
+    for _ in range(_MOST_RETRIES if len(text) < _LONGEST_RETRIED_TEXT else 1):
+        try:
+            tree = _parser(grammar).parse(text)
+        except UnexpectedInput as error:
+            offset, message = _describe(error, text, _parser(grammar))
+            findings.add(place_at(source, text, offset).says(message))
+            start, end = recover(text, offset)
+            text = text[:start] + blank(text[start:end]) + text[end:]
+        else:
+            findings.raise_any()
+            return [child for child in tree.children if isinstance(child, Tree)]
+    raise InputError(*findings.errors)
+
+
+def _check_brackets(source: Source, text: str) -> None:
+    """Refuses a flood of brackets or negations before the parser spends time on it."""
+    flood = re.search(rf"(?<![(!¬])(?:[(!¬-][ \n]*){{{limits.NESTING + 1}}}", text)
+    if flood:
+        raise too_deep(place_at(source, text, flood.start()))
+
+
+def too_deep(place: Place) -> InputError:
+    return place.error(f"this is nested deeper than the limit of {limits.NESTING} levels")
+
+
+def _describe(error: UnexpectedInput, text: str, parser: Lark) -> tuple[int, str]:
+    offset = error.pos_in_stream or 0
+    if isinstance(error, UnexpectedToken) and error.token.type == "$END":
+        offset, found = len(text.rstrip()), "the end of the file"
+    elif text[offset] == "\n":
+        found = "the end of the line"
+    elif text[offset] == '"' and '"' not in text[offset + 1 : this_line(text, offset)[1]]:
+        return offset, "this string is never closed"
+    elif text[offset] in "“”„‘’'":
+        return offset, 'strings are quoted with straight double quotes: "'
+    else:
+        word = re.match(r"\w{1,40}|.", text[offset : offset + 40])
+        found = repr(word[0] if word else "")
+    accepted = error.interactive_parser.accepts()
+    before = text[:offset].rstrip()
+    if "DOT" in accepted and "_NEWLINE" not in accepted and "\n" in text[len(before) : offset]:
+        return len(before), "expected a full stop at the end of this statement"
+    last_word = re.search(r"\b[a-z]{3,20}$", before[-30:])
+    misspelt = last_word and last_word[0] not in _KEYWORDS and "_NEWLINE" not in accepted
+    hint = suggestion(last_word[0], _KEYWORDS, 0.7) if last_word and misspelt else ""
+    return offset, f"expected {_in_words(accepted, parser)}, but found {found}{hint}"
+
+
+def _in_words(accepted: set[str], parser: Lark) -> str:
+    if {"NAME", "LPAR"} <= accepted and len(accepted) > 4:
+        return "a formula or a term"
+    words = {"an operator"} if "_AND" in accepted else set()
+    for name in accepted - {"$END"} - ({*_OPERATORS, "EQUALS"} if words else set()):
+        pattern = parser.get_terminal(name).pattern
+        if name in _TERMINAL_WORDS or pattern.type == "str":
+            words.add(_TERMINAL_WORDS.get(name, f"'{pattern.value}'"))
+    *most, last = sorted(words) or ["something else"]
+    return f"{', '.join(most)} or {last}" if most else last
+
+
+class Builder(Transformer_NonRecursive[Token, Any]):
+    """What the three grammars share: constants, and lists of members with ranges."""
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(visit_tokens=False)
+        self.source = source
+        self._listed = 0
+
+    def build(self, statements: list[Tree[Token]]) -> list[Any]:
+        findings, built = Findings(), []
+        for statement in statements:
+            try:
+                built.append(self.transform(statement))
+            except InputError as error:
+                findings.add(*error.diagnostics)
+        findings.raise_any()
+        return built
+
+    def _call_userfunc(self, tree: Tree[Token], new_children: Any = None) -> Any:
+        # Lark's own version wraps every exception, ours too.
+        return getattr(self, tree.data)(new_children)
+
+    def at(self, token: Token) -> Place:
+        return Place(self.source, token.line or 0, token.column or 0)
+
+    def constant(self, token: Token) -> Constant:
+        try:
+            return from_token(str(token))
+        except ValueError as error:
+            raise self.at(token).error(str(error)) from None
+
+    def member(self, children: list[Token]) -> Token:
+        return children[0]
+
+    def range(self, children: list[Token]) -> list[Constant]:
+        first, last = map(self.constant, children)
+        place = self.at(children[0])
+        if isinstance(first, int) and isinstance(last, int):
+            return list(self._numbers(first, last, place))
+        (prefix, low), (other_prefix, high) = numbered(str(first)), numbered(str(last))
+        if not low or not high or prefix != other_prefix or type(first) is not type(last):
+            raise place.error("the ends of a range differ only in their number, as in P1..P9")
+        return [prefix + str(n).zfill(len(low)) for n in self._numbers(int(low), int(high), place)]
+
+    def _numbers(self, low: int, high: int, place: Place) -> Any:
+        if high < low:
+            raise place.error("this range runs backwards")
+        self._listed += high - low + 1
+        if high - low >= limits.RANGE_MEMBERS:
+            raise place.error(f"this range is past the limit of {limits.RANGE_MEMBERS:,} members")
+        if self._listed > limits.LISTED_MEMBERS:
+            raise place.error(f"a file's ranges are limited to {limits.LISTED_MEMBERS:,} members")
+        return range(low, high + 1)
+
+    def members(self, children: list[Any]) -> list[Constant]:
+        listed: list[Constant] = []
+        for index, child in enumerate(children):
+            if isinstance(child, list):
+                listed += child
+            elif child.type != "ELLIPSIS":
+                listed.append(self.constant(child))
+            else:
+                listed += self._ellipsis(children, index)
+        return listed
+
+    def _ellipsis(self, children: list[Any], index: int) -> list[Constant]:
+        ends = [*children[index - 1 : index], *children[index + 1 : index + 2]]
+        if len(ends) < 2 or any(isinstance(end, list) or end == "..." for end in ends):
+            raise self.at(children[index]).error("'...' stands between two members: {1,...,5}")
+        earlier = children[index - 2] if index > 1 else None
+        if isinstance(earlier, Token) and earlier.isdigit() and ends[0].isdigit():
+            step = int(self.constant(ends[0])) - int(self.constant(earlier))
+            if step != 1:
+                raise self.at(children[index]).error("'...' counts in steps of one only")
+        return self.range(ends)

@@ -1,0 +1,1 @@
+"""Syntax trees and facts in; one typed, checked problem out."""
