@@ -1,0 +1,1 @@
+"""Clauses as arrays, and the encodings that produce them."""

@@ -1,0 +1,1 @@
+"""A problem in; clauses over its open atoms out."""

@@ -1,0 +1,63 @@
+"""Estimates how many instances a rule has, so that a hopeless one is refused at once."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Sequence
+
+from relsym.errors import LimitError
+from relsym.grounding.joins import plan_join
+from relsym.theory import logic
+from relsym.theory.logic import Expression, Formula, Variable
+from relsym.theory.problem import Objective, Problem, Rule
+
+_ASTRONOMICAL = 1e100
+
+
+class SizeGuard:
+    """Refuses a size past the limit, in the name of the rule in hand."""
+
+    def __init__(self, limit: int) -> None:
+        self.limit = limit
+        self.rule: Rule | Objective | None = None
+
+    def check(self, size: float) -> None:
+        if size > self.limit and self.rule:
+            about = f"{size:,.0f}" if size < 1e15 else f"{size:.1e}"
+            raise LimitError(
+                self.rule.place.says(
+                    f"rule {self.rule.name} has about {about} ground instances, over the limit of "
+                    f"{self.limit:,}; guard it with a given predicate, or raise --max-size"
+                )
+            )
+
+
+def estimate_join(
+    problem: Problem,
+    open_names: Collection[str],
+    variables: Sequence[Variable],
+    parts: Sequence[Expression],
+    rows: float = 1.0,
+) -> float:
+    """The most rows in hand while `variables` are bound and all the parts are evaluated."""
+    closed = [p for p in parts if isinstance(p, Formula) and p.names.isdisjoint(open_names)]
+    peak = rows
+    for step in plan_join(problem, variables, closed):
+        if step.kind == "filter" and step.condition:
+            peak = max(peak, _estimate(problem, open_names, step.condition, rows))
+        rows = min(rows * step.growth, _ASTRONOMICAL)
+        peak = max(peak, rows)
+    return max([peak, *(_estimate(problem, open_names, p, rows) for p in parts if p not in closed)])
+
+
+def _estimate(
+    problem: Problem, open_names: Collection[str], node: Expression, rows: float
+) -> float:
+    if isinstance(node, logic.Forall):
+        node = node.negated
+    if not isinstance(node, logic.Exists | logic.Sum):
+        return max([rows, *(_estimate(problem, open_names, c, rows) for c in node.children)])
+    rows = min(rows, math.prod(len(problem.types[variable.type]) for variable in node.free))
+    weight = [node.weight] if isinstance(node, logic.Sum) else []
+    parts = [*logic.conjuncts(node.body), *weight]
+    return estimate_join(problem, open_names, node.variables, parts, rows)
