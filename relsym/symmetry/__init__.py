@@ -1,0 +1,1 @@
+"""Evidence or clauses in; the permutations that keep them out."""
