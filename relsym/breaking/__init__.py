@@ -1,0 +1,1 @@
+"""Permutations and one order in; symmetry-breaking clauses out."""
