@@ -1,0 +1,55 @@
+"""relsym solves problems written in first-order logic over finite data.
+
+The names in `__all__` are the public API; every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from relsym.errors import InputError, LimitError, RelsymError, RunError
+
+if TYPE_CHECKING:
+    from relsym.api import break_cnf, check, count, explain, ground, solve, symmetries
+    from relsym.results import (
+        CheckResult,
+        CountResult,
+        ExplainResult,
+        FormulaResult,
+        SolveResult,
+        SymmetriesResult,
+    )
+    from relsym.shipped_files import example
+
+__version__ = "0.1.0"
+__all__ = [
+    "CheckResult",
+    "CountResult",
+    "ExplainResult",
+    "FormulaResult",
+    "InputError",
+    "LimitError",
+    "RelsymError",
+    "RunError",
+    "SolveResult",
+    "SymmetriesResult",
+    "break_cnf",
+    "check",
+    "count",
+    "example",
+    "explain",
+    "ground",
+    "solve",
+    "symmetries",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Imports on first use, so that the command line does not pay for the API."""
+    if name not in __all__:
+        raise AttributeError(f"module 'relsym' has no attribute {name!r}")
+    home = "results" if name.endswith("Result") else "shipped_files" if name == "example" else "api"
+    return getattr(import_module(f"relsym.{home}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

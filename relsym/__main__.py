@@ -1,0 +1,5 @@
+import sys
+
+from relsym.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,129 @@
+"""The command line's grammar."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any, get_args
+
+from relsym import __version__, settings
+from relsym.errors import InputError, suggestion
+from relsym.options import HELP, OPTIONS
+
+_COMMANDS = {
+    "solve": "find a model, the best one if there is an objective, or show that there is none",
+    "symmetries": "show which terms are interchangeable, and why the others are not",
+    "ground": "write the problem as DIMACS, or as WCNF if there is an objective",
+    "check": "evaluate a model, and name the instances that it breaks",
+    "count": "count the models, and the classes of symmetric models",
+    "explain": "give a minimal set of rules and facts that cannot hold together",
+    "break": "add symmetry-breaking clauses to a CNF or WCNF",
+    "example": "copy a shipped domain and its evidence into the current folder",
+}
+
+
+def _model_count(text: str) -> int | str:
+    if text != "all" and not (text.isascii() and text.isdigit()):
+        raise argparse.ArgumentTypeError(f"expected a number or 'all', not {text!r}")
+    return text if text == "all" else int(text)
+
+
+def _reading(name: str) -> dict[str, Any]:
+    """How argparse reads the setting of this name."""
+    placeholder, default = HELP[name][0], getattr(settings.Settings(), name)
+    if not placeholder:
+        return {"choices": get_args(getattr(settings, name.capitalize()))}
+    special: dict[str, dict[str, Any]] = {"models": {"type": _model_count}, "why": {"nargs": 2}}
+    if name in special:
+        return {"metavar": placeholder, **special[name]}
+    if default == ():
+        return {"metavar": placeholder, "action": "append"}
+    return {
+        "metavar": placeholder,
+        "type": float if placeholder == "SECONDS" else int if isinstance(default, int) else str,
+    }
+
+
+def _command_parser(command: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        f"relsym {command}", description=_COMMANDS[command], allow_abbrev=False
+    )
+    add = parser.add_argument
+    if command == "example":
+        add("name", nargs="?", help="without a name, list the examples")
+        return parser
+    if command == "break":
+        add(
+            "domain",
+            metavar="IN",
+            help="a CNF or WCNF file, perhaps compressed; - for standard input",
+        )
+    else:
+        add(
+            "domain",
+            metavar="DOMAIN",
+            help="a .rel or .mln file"
+            + ", or a CNF or WCNF" * (command in ("solve", "symmetries")),
+        )
+        add(
+            "evidence",
+            metavar="EVIDENCE",
+            nargs="*",
+            help=".db, .csv or .tsv files, or Name=file.csv",
+        )
+    parser.usage = f"%(prog)s {'IN' if command == 'break' else 'DOMAIN [EVIDENCE...]'} [options]"
+    if command in ("ground", "break"):
+        add("-o", "--output", metavar="FILE", help="where to write (default: standard output)")
+    if command == "check":
+        add("--model", metavar="FILE", required=True, help="what solve wrote: text, JSON or CSV")
+    for name in OPTIONS[command]:
+        add(f"--{name.replace('_', '-')}", help=HELP[name][1], **_reading(name))
+    if command == "solve":
+        add(
+            "--grid",
+            metavar="PRED",
+            action="append",
+            default=[],
+            help="print this predicate as a table",
+        )
+        add("--csv", metavar="PATH", help="write the model to a .csv file, or a folder of them")
+        add("--html", metavar="FILE", help="write a page with the answer and the run's figures")
+        add(
+            "--competition",
+            action="store_true",
+            help="print s, o and v lines, and exit with 10, 20, 30 or 0",
+        )
+    add("--json", action="store_true", help="print the result as one JSON object")
+    add("--stats", action="store_true", help="show each rule's size and each phase's time")
+    add("-q", "--quiet", action="store_true", help="no summary, warnings or progress")
+    return parser
+
+
+def parse_arguments(words: list[str]) -> argparse.Namespace:
+    """Options may stand between the files, which argparse's own subcommands do not allow."""
+    if not words or words[0].startswith("-"):
+        commands = "\n".join(f"  {name:<11} {about}" for name, about in _COMMANDS.items())
+        top = argparse.ArgumentParser(
+            "relsym",
+            usage="%(prog)s COMMAND [arguments]",
+            description=f"Solves first-order problems over finite data.\n\ncommands:\n{commands}",
+            epilog="Start with 'relsym example pigeon'. 'relsym COMMAND --help' lists the options.",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        top.add_argument("--version", action="version", version=f"relsym {__version__}")
+        top.parse_args(words)
+        top.exit(2, top.format_help())
+    if words[0] not in _COMMANDS:
+        raise InputError(
+            f"unknown command {words[0]}{suggestion(words[0], _COMMANDS) or '; see relsym --help'}"
+        )
+    arguments = _command_parser(words[0]).parse_intermixed_args(words[1:])
+    arguments.command = words[0]
+    return arguments
+
+
+def settings_of(arguments: argparse.Namespace) -> settings.Settings:
+    given = {name: getattr(arguments, name) for name in OPTIONS[arguments.command]}
+    chosen: dict[str, Any] = {
+        k: tuple(v) if isinstance(v, list) else v for k, v in given.items() if v is not None
+    }
+    return settings.Settings(**chosen).checked()

@@ -1,0 +1,64 @@
+"""Standard output, and standard error with its line of progress."""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+
+from relsym.errors import RunError
+from relsym.runtime.child import Event
+
+_QUIET_START = 0.7
+
+
+class Console:
+    def __init__(self, quiet: bool = False) -> None:
+        self.quiet = quiet
+        self._live = not quiet and sys.stderr is not None and sys.stderr.isatty()
+        self._start, self._phase, self._detail = time.monotonic(), "starting", ""
+        self._drawn = False
+
+    def write(self, data: bytes) -> None:
+        """Unbuffered and always UTF-8, since the output is itself an input file."""
+        self.clear()
+        unsent = memoryview(data)
+        try:
+            while unsent:
+                unsent = unsent[os.write(1, unsent) :]
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise RunError(f"cannot write to standard output: {error.strerror}") from None
+
+    def print(self, lines: Iterable[str]) -> None:
+        self.write("".join(f"{line}\n" for line in lines).encode(errors="replace"))
+
+    def tell(self, lines: Iterable[str], always: bool = False) -> None:
+        if always or not self.quiet:
+            self.clear()
+            self._to_stderr("".join(f"{line}\n" for line in lines))
+
+    def follow(self, event: Event) -> None:
+        match event:
+            case ("warning", text):
+                self.tell([text])
+            case ("phase", name):
+                self._phase = name
+            case ("result", {"classes": int(classes)}):
+                self._detail = f", {classes:,} classes so far"
+        elapsed = time.monotonic() - self._start
+        if self._live and elapsed > _QUIET_START and event[0] in ("tick", "phase", "result"):
+            self._to_stderr(f"\r\x1b[K{self._phase}: {elapsed:.0f} s{self._detail}")
+            self._drawn = True
+
+    def clear(self) -> None:
+        if self._drawn:
+            self._to_stderr("\r\x1b[K")
+            self._drawn = False
+
+    def _to_stderr(self, text: str) -> None:
+        with suppress(OSError):
+            os.write(2, text.encode(errors="replace"))

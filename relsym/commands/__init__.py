@@ -1,0 +1,1 @@
+"""The work behind each command. It runs in a worker process and talks to a reporter."""

@@ -1,0 +1,176 @@
+"""Results as terminal text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any
+
+from relsym import results
+from relsym.errors import plural, printable
+from relsym.syntax.constants import spell_atom, spell_set
+
+_MOST_LISTED = 20
+_LONGEST_LINE = 300
+_STOPS = {"timeout": "stopped by the time limit", "interrupt": "interrupted"}
+
+
+def number(value: float) -> str:
+    return f"{value:.15g}"
+
+
+def status_line(status: str, objective: str | None, bound: float | None) -> str:
+    if objective is None:
+        return f"// {status}"
+    if status == "optimal":
+        return f"// optimal, objective {objective}"
+    return f"// {status}: best so far, objective {objective}" + (
+        f", bound {number(bound)}" if bound is not None else ""
+    )
+
+
+def atom_lines(model: dict[str, Any]) -> Iterator[str]:
+    return (spell_atom(name, row) for name, rows in model.items() for row in rows)
+
+
+def competition_lines(result: results.SolveResult) -> tuple[list[str], int]:
+    """The `s` and `v` lines, and the exit status. MaxSAT gives its model as one string of bits."""
+    status = "sat" if result.status == "unknown" and result.models else result.status
+    word, code = {
+        "sat": ("SATISFIABLE", 10),
+        "unsat": ("UNSATISFIABLE", 20),
+        "optimal": ("OPTIMUM FOUND", 30),
+        "unknown": ("UNKNOWN", 0),
+    }[status]
+    lines, literals = [f"s {word}"], [*result.assignment, 0]
+    if result.objective is not None:
+        lines.append("v " + "".join("01"[literal > 0] for literal in result.assignment))
+    elif result.models:
+        lines += (
+            "v " + " ".join(map(str, literals[i : i + 20])) for i in range(0, len(literals), 20)
+        )
+    return lines, code
+
+
+def result_lines(result: results.Result) -> Iterator[str]:
+    """Standard output for the commands other than `solve`."""
+    match result:
+        case results.SymmetriesResult():
+            yield from _symmetries(result)
+        case results.CheckResult():
+            yield from _check(result)
+        case results.ExplainResult():
+            yield from _explanation(result)
+        case results.CountResult():
+            least = "at least " if result.stopped else ""
+            yield f"models: {least}{result.models}"
+            yield f"classes: {least}{result.classes}"
+
+
+def _section(title: str, lines: list[str], most: int = _MOST_LISTED) -> Iterator[str]:
+    if lines:
+        yield f"{title}:"
+    for line in map(printable, lines[:most]):
+        yield f"  {line}" if len(line) <= _LONGEST_LINE else f"  {line[:_LONGEST_LINE]} ..."
+    if len(lines) > most:
+        yield f"  ... and {len(lines) - most:,} more; --json lists them all"
+
+
+def _symmetries(result: results.SymmetriesResult) -> Iterator[str]:
+    if result.why:
+        yield from map(printable, result.why.split("\n"))
+        return
+    yield f"Group order: {result.group_order}"
+    if result.structure:
+        yield f"Structure: {result.structure}"
+    classes = [f"{c.type}: {spell_set(c.members)}" for c in result.classes]
+    yield from _section("Interchangeable", classes, 10 * _MOST_LISTED)
+    yield from _section("Other generators" if result.structure else "Generators", result.generators)
+    yield from _section("Conditional", [c.text for c in result.conditional], 5 * _MOST_LISTED)
+    yield from _section("Pinned", result.pinned)
+
+
+def _check(result: results.CheckResult) -> Iterator[str]:
+    yield "The model is valid." if result.valid else "The model is not valid."
+    for violation in result.violations:
+        count = plural(violation.count, "instance")
+        title = f"{violation.rule} ({violation.location}) is broken in {count}"
+        yield printable(title + ":" * any(violation.instances))
+        yield from (f"  {instance}" for instance in violation.instances if instance)
+        if violation.count > len(violation.instances):
+            yield "  ..."
+    if result.exact_objective is not None:
+        yield f"Objective: {result.exact_objective}"
+    shares = [
+        f"{p.rule}: {number(p.penalty)} ({p.instances:,} at {number(abs(p.weight))} each)"
+        for p in result.penalties
+    ]
+    yield from _section("Penalties", shares, len(shares))
+
+
+def _explanation(result: results.ExplainResult) -> Iterator[str]:
+    if result.status != "unsat":
+        yield (
+            "The problem is satisfiable, so there is nothing to explain."
+            if result.status == "sat"
+            else "No answer yet."
+        )
+        return
+    yield "These cannot hold together" + (
+        "." if result.minimal else "; the search was stopped, so some may be spare."
+    )
+    rule_count = len(result.sources) - len(result.facts)
+    rules, facts = result.sources[:rule_count], result.sources[rule_count:]
+    yield from _section("Rules", [f"{rule.location}: {rule.text}" for rule in rules], len(rules))
+    yield from _section("In short", result.reading, len(result.reading))
+    lines: list[str] = []
+    for (name, file), group in groupby(
+        facts, lambda f: (f.name.split("(")[0], f.location.rpartition(":")[0])
+    ):
+        members = list(group)
+        if len(members) <= _MOST_LISTED // 2:
+            lines += (f"{fact.location}: {fact.name}" for fact in members)
+        else:
+            numbers = spell_set(sorted(int(fact.location.rpartition(":")[2]) for fact in members))
+            lines.append(f"{file}: {len(members):,} facts on {name}, lines {numbers[1:-1]}")
+    yield from _section("Facts", lines, 5 * _MOST_LISTED)
+
+
+def summary_lines(result: results.Result) -> Iterator[str]:
+    """A few lines for standard error."""
+    stats = result.stats
+    if "closed" in stats:
+        yield f"closed predicates: {', '.join(stats['closed']) or 'none'}"
+    if "structure" in stats:
+        yield f"symmetry: {stats['structure'][:100]}, order {stats['group_order']}"
+    if "generators" in stats:
+        lines = f"; interchangeable lines: {', '.join(map(str, stats['interchangeable'][:10]))}"
+        yield f"symmetry: {plural(stats['generators'], 'generator')}" + lines * bool(
+            stats["interchangeable"]
+        )
+    if "clauses" in stats:
+        fixed = (
+            f", {plural(stats['fixed_atoms'], 'atom')} fixed" if stats.get("fixed_atoms") else ""
+        )
+        size = f"{plural(stats['variables'], 'variable')}, {plural(stats['clauses'], 'clause')}"
+        yield f"formula: {size} ({stats.get('breaking_clauses', 0):,} for symmetry{fixed})"
+    stop = _STOPS.get(getattr(result, "stopped", None) or "")
+    if isinstance(result, results.SolveResult | results.FormulaResult) or stop:
+        outcome = stop or getattr(result, "status", "written")
+        yield f"{outcome} after {stats['seconds']['total']:.2f} s"
+
+
+def statistics_lines(stats: dict[str, Any]) -> Iterator[str]:
+    rules = stats.get("rules", [])
+    width = max([4, *(len(rule["name"]) for rule in rules)])
+    if rules:
+        yield f"{'rule':<{width}} {'line':>5} {'instances':>12} {'clauses':>12}"
+    for rule in rules:
+        sizes = f"{rule['instances']:>12,} {rule['clauses']:>12,}"
+        yield printable(f"{rule['name']:<{width}} {rule['line']:>5} {sizes}")
+    yield "seconds: " + ", ".join(
+        f"{phase} {spent:.3f}" for phase, spent in stats["seconds"].items()
+    )
+    yield ", ".join(
+        f"{key} {value}" for key, value in stats.items() if isinstance(value, int | str)
+    )

@@ -1,0 +1,146 @@
+"""What the commands return. `--json` prints exactly these."""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Constant = int | str
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(defer_build=True, extra="forbid")
+
+
+class Result(_Record):
+    """`stats` is for reading: beyond `seconds`, its keys depend on the run."""
+
+    warnings: list[str] = []
+    stats: dict[str, Any] = {}
+
+    def _repr_html_(self) -> str:
+        from relsym.output.page import fragment
+
+        return fragment(self)
+
+
+class Stoppable(Result):
+    stopped: Literal["timeout", "interrupt"] | None = None
+
+
+class TermClass(_Record):
+    type: str
+    members: list[Constant]
+
+
+class View(_Record):
+    """What a picture needs beyond the model."""
+
+    title: str = ""
+    signatures: dict[str, list[str]] = {}
+    members: dict[str, list[Constant]] = {}
+    classes: list[TermClass] = []
+    boards: dict[str, tuple[int, int]] = {}
+
+
+class SolveResult(Stoppable):
+    """`bound` is the best that any model's objective could still be."""
+
+    status: Literal["sat", "unsat", "optimal", "unknown"] = "unknown"
+    objective: float | None = None
+    exact_objective: str | None = None
+    bound: float | None = None
+    models: list[dict[str, list[list[Constant]]]] = []
+    view: View = Field(default_factory=View, exclude=True, repr=False)
+    assignment: list[int] = Field(default=[], exclude=True, repr=False)
+
+
+class ConditionalClass(_Record):
+    """`members` become interchangeable with `joins` when the literals in `when` hold."""
+
+    type: str
+    members: list[Constant]
+    joins: list[Constant]
+    when: list[str]
+    text: str
+
+
+class SymmetriesResult(Result):
+    group_order: str
+    structure: str = ""
+    classes: list[TermClass] = []
+    generators: list[str] = []
+    conditional: list[ConditionalClass] = []
+    pinned: list[str] = []
+    why: str | None = None
+
+
+class FormulaResult(Result):
+    """`text` holds the file when no output was named."""
+
+    variables: int
+    clauses: int
+    soft_clauses: int = 0
+    output: str | None = None
+    text: str | None = Field(default=None, repr=False)
+
+
+class Violation(_Record):
+    """`instances` names the first few of `count` false instances."""
+
+    rule: str
+    location: str
+    count: int
+    instances: list[str]
+
+
+class Penalty(_Record):
+    rule: str
+    weight: float
+    instances: int
+    penalty: float
+
+
+class CheckResult(Result):
+    valid: bool
+    violations: list[Violation] = []
+    objective: float | None = None
+    exact_objective: str | None = None
+    penalties: list[Penalty] = []
+
+
+class CountResult(Stoppable):
+    """After a stop, the counts are lower bounds."""
+
+    models: int = 0
+    classes: int = 0
+
+
+class Cause(_Record):
+    name: str
+    location: str
+    text: str
+
+
+class ExplainResult(Stoppable):
+    """`declarations` are the `!` places that take part. After a stop, `minimal` is false."""
+
+    status: Literal["sat", "unsat", "unknown"] = "unknown"
+    minimal: bool = False
+    rules: list[str] = []
+    facts: list[str] = []
+    declarations: list[str] = []
+    reading: list[str] = []
+    sources: list[Cause] = []
+
+
+RESULTS: dict[str, type[Result]] = {
+    "solve": SolveResult,
+    "symmetries": SymmetriesResult,
+    "ground": FormulaResult,
+    "break": FormulaResult,
+    "check": CheckResult,
+    "count": CountResult,
+    "explain": ExplainResult,
+}

@@ -1,0 +1,1 @@
+"""Running commands in child processes that can be stopped at any moment."""

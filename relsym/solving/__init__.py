@@ -1,0 +1,1 @@
+"""Clauses in; models, optima and refutations out."""

@@ -1,0 +1,124 @@
+"""One face for PySAT's solvers, whose abilities differ."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from pysat.formula import IDPool
+from pysat.solvers import Solver
+
+from relsym.arrays import Array
+from relsym.cnf.clauses import Clauses
+from relsym.solver_names import NO_BUDGETS, ONE_SHOT
+
+if TYPE_CHECKING:
+    from relsym.breaking.online import OnlineBreaker
+
+_LOADED_AT_ONCE = 200_000
+_FIRST_SLICE, _LONGEST_SLICE = 100, 20_000
+
+
+class Oracle:
+    """A loaded solver. One that cannot solve twice is loaded afresh for each call."""
+
+    def __init__(
+        self, name: str, clauses: Clauses, seed: int = 0, online: OnlineBreaker | None = None
+    ) -> None:
+        self.name, self.online = name, online
+        self.pool = IDPool()
+        self._seed, self._variables = seed, clauses.variables
+        self._kept = Clauses()
+        self._refuted = False
+        self._slice = _FIRST_SLICE
+        self._solver = self._new_solver()
+        self.extend(clauses)
+        if online:
+            self._solver.connect_propagator(online)
+            for variable in online.observed:
+                self._solver.observe(variable)
+
+    def _new_solver(self) -> Any:
+        solver = Solver(name=self.name)
+        if self.name.startswith("cadical") and self.name != "cadical103":
+            solver.configure({"seed": self._seed % 2**30})
+        return solver
+
+    def extension(self) -> Clauses:
+        """An empty set of clauses whose fresh variables are new to this solver."""
+        return Clauses(self.pool.top)
+
+    def extend(self, clauses: Clauses) -> None:
+        self.pool.top = max(self.pool.top, clauses.variables)
+        self._refuted |= clauses.has_empty_clause
+        if self.name in ONE_SHOT:
+            self._kept.blocks += clauses.blocks
+        elif not self._refuted:
+            self._load(clauses)
+
+    def _load(self, clauses: Clauses) -> None:
+        for block in clauses.blocks:
+            if self._seed:
+                block = np.random.default_rng(self._seed).permutation(block)
+            for start in range(0, len(block), _LOADED_AT_ONCE):
+                self._solver.append_formula(block[start : start + _LOADED_AT_ONCE].tolist())
+
+    def add_clause(self, literals: Sequence[int]) -> None:
+        if self.name in ONE_SHOT:
+            self._kept.add_clause(literals)
+        elif literals:
+            self._solver.add_clause(literals)
+        self._refuted |= not literals
+
+    def solve(self, assumptions: Sequence[int] = (), budget: int | None = None) -> bool | None:
+        """None when `budget` conflicts were not enough. Some solvers take no budget."""
+        if self._refuted:
+            return False
+        if self.name in ONE_SHOT:
+            self._solver.delete()
+            self._solver = self._new_solver()
+            self._load(Clauses(0, [*self._kept.blocks, np.array(assumptions, np.int32)[:, None]]))
+            return bool(self._solver.solve())
+        while self.online and not self.online.is_full:
+            spent = min(self._slice, budget or self._slice)
+            if (answer := self._solve(assumptions, spent)) is not None:
+                return answer
+            found = self.online.take_clauses(self.pool.top)
+            self.extend(found)
+            self._slice = self._slice if len(found) else min(2 * self._slice, _LONGEST_SLICE)
+            if self.online.is_full:
+                self._solver.reset_observed()
+            if budget and not (budget := budget - spent):
+                return None
+        return self._solve(assumptions, budget)
+
+    def _solve(self, assumptions: Sequence[int], budget: int | None) -> bool | None:
+        if budget is None or self.name in NO_BUDGETS:
+            return self._solver.solve(assumptions=list(assumptions))
+        self._solver.conf_budget(budget)
+        return self._solver.solve_limited(assumptions=list(assumptions))
+
+    def model(self) -> list[int]:
+        return self._solver.get_model() or []
+
+    def values(self) -> Array:
+        """The truth of each variable of the first clauses, by its number."""
+        values, model = np.zeros(self._variables + 1, bool), self.model()[: self._variables]
+        values[1 : len(model) + 1] = np.array(model) > 0
+        return values
+
+    def core(self) -> list[int]:
+        return [] if self._refuted else self._solver.get_core() or []
+
+    def implied(self, assumptions: Sequence[int]) -> list[int]:
+        """The literals that unit propagation gives; none where it finds a conflict."""
+        consistent, literals = self._solver.propagate(assumptions=list(assumptions))
+        return literals if consistent else []
+
+    @property
+    def conflicts(self) -> int:
+        return 0 if self.name in ONE_SHOT else self._solver.accum_stats().get("conflicts", 0)
+
+    def close(self) -> None:
+        self._solver.delete()
