@@ -1,0 +1,90 @@
+"""What several test files share."""
+
+import subprocess
+import sys
+from itertools import product
+from pathlib import Path
+
+from pysat.formula import WCNF
+from pysat.solvers import Solver
+
+import relsym
+
+ROOT = Path(__file__).parent.parent
+CASES = ROOT / "tests" / "cases"
+ORDERS = ("lex", "anti-lex", "gray", "anti-gray")
+LAYOUTS = (
+    "auto",
+    "row",
+    "col",
+    "snake",
+    "col-snake",
+    "spiral",
+    "reverse",
+    "inside-out",
+    "outside-in",
+)
+COMMAND = [sys.executable, "-m", "relsym"]
+
+
+def domain(name):
+    return ROOT / "domains" / f"{name}.rel"
+
+
+def example(name):
+    """The domain and all its evidence files."""
+    return [domain(name), *sorted((ROOT / "examples" / name).iterdir())]
+
+
+def pigeons(count, holes):
+    return f"Pigeon = {{P1..P{count}}}\nHole = {{H1..H{holes}}}\n"
+
+
+def cli(*words, **options):
+    options = {"capture_output": True, "text": True, "timeout": 120} | options
+    return subprocess.run([*COMMAND, *map(str, words)], **options)
+
+
+def atoms_of(model):
+    return frozenset((name, *row) for name, rows in model.items() for row in rows)
+
+
+def read_clauses(text):
+    """The hard clauses, and the soft ones with their weights."""
+    lines = [line.split() for line in text.splitlines() if line.strip() and line[0] not in "cp"]
+    if "p cnf" in text:
+        return [list(map(int, line[:-1])) for line in lines], []
+    formula = WCNF(from_string=text)
+    return formula.hard, list(zip(formula.soft, formula.wght))
+
+
+def projections(clauses, count):
+    """Each set of true variables among the first `count` that extends to a model."""
+    found = set()
+    with Solver("minisat22", bootstrap_with=[c for c in clauses if c]) as solver:
+        while all(clauses) and solver.solve():
+            true = frozenset(v for v in solver.get_model()[:count] if v > 0)
+            found.add(true)
+            solver.add_clause([-v if v in true else v for v in range(1, count + 1)])
+    return found
+
+
+def survivors(*inputs, **options):
+    """The models of the ground file, as sets of the names of its true atoms."""
+    text = relsym.ground(*inputs, **options).text
+    names = [line.split(" ", 3)[3] for line in text.splitlines() if line.startswith("c atom ")]
+    return {
+        frozenset(names[v - 1] for v in true)
+        for true in projections(read_clauses(text)[0], len(names))
+    }
+
+
+def assignments(count):
+    """Every set of true variables."""
+    return [
+        frozenset(v for v in row if v) for row in product(*([0, v] for v in range(1, count + 1)))
+    ]
+
+
+def satisfies(true, clause):
+    return any((abs(literal) in true) == (literal > 0) for literal in clause)

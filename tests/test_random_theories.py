@@ -1,0 +1,134 @@
+"""The whole pipeline against brute force, on seeded random theories."""
+
+import os
+import random
+from fractions import Fraction
+
+import pytest
+from helpers import LAYOUTS, ORDERS, atoms_of, survivors
+from theories import Theory, spell
+
+import relsym
+
+MODES = ("auto", "none", "tequiv", "term", "cond", "online", "cnf")
+# RELSYM_SEEDS=20 runs twenty times as many.
+SCALE = int(os.environ.get("RELSYM_SEEDS", "1"))
+
+
+def surviving_models(theory, **options):
+    by_name = {spell(atom): atom for atom in theory.atoms}
+    known = {atom for atom, value in theory.known.items() if value}
+    found = survivors(theory.domain, theory.evidence, **options)
+    return {frozenset({by_name[name] for name in names} | known) for names in found}
+
+
+def assert_every_class_survives(theory, open_evidence, **options):
+    kept, labels = surviving_models(theory, **options), theory.classes(theory.models, open_evidence)
+    assert kept <= theory.models, options
+    assert {labels[model] for model in kept} == set(labels.values()), options
+
+
+@pytest.mark.parametrize("seed", range(150 * SCALE))
+def test_clauses_have_exactly_the_models(seed):
+    theory = Theory(seed)
+    assert surviving_models(theory, symmetry="none") == theory.models
+
+
+@pytest.mark.parametrize("seed", range(100 * SCALE))
+def test_breaking_keeps_every_class(seed):
+    theory, rng = Theory(seed), random.Random(seed)
+    assert relsym.symmetries(theory.domain, theory.evidence).group_order == str(len(theory.group()))
+    assert_every_class_survives(theory, True, symmetry="term")
+    for mode in ("tequiv", "term"):
+        assert_every_class_survives(
+            theory, True, symmetry=mode, order=rng.choice(ORDERS), layout=rng.choice(LAYOUTS)
+        )
+
+
+@pytest.mark.parametrize("seed", range(108 * SCALE))
+def test_conditional_breaking_keeps_every_class_in_every_order_and_layout(seed):
+    theory = Theory(seed, partial=True)
+    assert_every_class_survives(theory, False, symmetry="auto")
+    assert_every_class_survives(
+        theory, False, symmetry="cond", order=ORDERS[seed % 4], layout=LAYOUTS[seed % 9]
+    )
+
+
+@pytest.mark.parametrize("seed", range(40 * SCALE))
+def test_every_mode_gives_the_answer(seed, monkeypatch):
+    monkeypatch.setattr("relsym.solving.oracle._FIRST_SLICE", 1)
+    theory = Theory(seed + 500)
+    for mode in MODES:
+        result = relsym.solve(theory.domain, theory.evidence, symmetry=mode, online_period=1)
+        assert result.status == ("sat" if theory.models else "unsat"), mode
+        assert set(map(atoms_of, result.models)) <= theory.models, mode
+
+
+@pytest.mark.parametrize("seed", range(50 * SCALE))
+def test_every_mode_and_strategy_gives_the_optimum(seed, monkeypatch):
+    monkeypatch.setattr("relsym.solving.optimise._FIRST_TURN", 4)
+    theory = Theory(seed, weighted=True)
+    for number, mode in enumerate(MODES):
+        strategy = ("auto", "core", "improve")[(seed + number) % 3]
+        result = relsym.solve(theory.domain, theory.evidence, symmetry=mode, strategy=strategy)
+        assert result.status == ("optimal" if theory.models else "unsat"), mode
+        for model in map(atoms_of, result.models):
+            assert model in theory.models
+            assert Fraction(result.exact_objective) == theory.objective(model) == theory.optimum
+            assert result.bound == result.objective
+
+
+@pytest.mark.parametrize("seed", range(50 * SCALE))
+def test_listing_and_counting(seed):
+    theory = Theory(seed + 1000, weighted=seed % 3 == 0)
+    count = relsym.count(theory.domain, theory.evidence)
+    assert (count.models, count.classes) == (
+        len(theory.models),
+        len(set(theory.classes(theory.models).values())),
+    )
+    best = {model for model in theory.models if theory.objective(model) == theory.optimum}
+    everything = relsym.solve(theory.domain, theory.evidence, models="all", symmetry="none").models
+    assert len(everything) == len(best) and set(map(atoms_of, everything)) == best
+    shown = next(iter(theory.open))
+    for show, wanted in (
+        ([], best),
+        ([shown], {frozenset(a for a in m if a[0] == shown) for m in best}),
+    ):
+        labels = theory.classes(wanted)
+        listed = relsym.solve(theory.domain, theory.evidence, models="all", show=show).models
+        assert (
+            len(listed)
+            == len({labels[atoms_of(model)] for model in listed})
+            == len(set(labels.values()))
+        )
+
+
+@pytest.mark.parametrize("seed", range(40 * SCALE))
+def test_check_agrees(seed):
+    theory, rng = Theory(seed + 2000, weighted=True), random.Random(seed)
+    for model in rng.sample(theory.assignments, 2) + sorted(theory.models, key=str)[:2]:
+        result = relsym.check(
+            theory.domain, theory.evidence, model="\n".join(map(spell, model)) + "\n"
+        )
+        assert result.valid == (model in theory.models)
+        assert Fraction(result.exact_objective) == theory.objective(model)
+
+
+def test_explanations_are_unsatisfiable_and_minimal():
+    def is_satisfiable(seed, rules, facts):
+        part = Theory(seed, partial=True)
+        part.hard = [rule for number, rule in enumerate(part.hard) if f"hard{number}" in rules]
+        part.facts = {fact for fact in part.facts if spell(fact) in facts}
+        part.known = {a: v for a, v in part.known.items() if "!" * (not v) + spell(a) in facts}
+        return any(map(part.holds, part.assignments))
+
+    hopeless = [seed for seed in range(60 * SCALE) if not Theory(seed, partial=True).models]
+    assert hopeless
+    for seed in hopeless:
+        theory = Theory(seed, partial=True)
+        result = relsym.explain(theory.domain, theory.evidence)
+        rules, facts = set(result.rules), set(result.facts)
+        assert result.minimal and not is_satisfiable(seed, rules, facts), seed
+        assert all(
+            is_satisfiable(seed, rules - {item}, facts - {item}) for item in rules | facts
+        ), seed
