@@ -114,3 +114,37 @@ def golfers(groups, size, weeks):
     during = product(range(1, weeks + 1), range(1, groups + 1))
     head = [f"Golfer = {{G1..G{groups * size}}}", f"GroupSize = {size}"]
     return lines(head, (f"During(W{w}_{k}, W{w})" for w, k in during))
+
+
+def cluster_with_replicas():
+    tasks = entries("Needs", "Db", [16] * 17) + entries("Needs", "Web", [8] * 40)
+    return cpus(16, 8, 64) + tasks + replicas(17)
+
+
+def jean(colours):
+    """Knuth's graph of the characters of Les Misérables, with its three isolated nodes."""
+    import networkx
+
+    characters = networkx.convert_node_labels_to_integers(networkx.les_miserables_graph(), 1)
+    return graph(80, characters.edges, colours)
+
+
+def cover(nodes, edges, seed=0):
+    weights = random.Random(seed).choices(range(1, 50), k=nodes)
+    links = (f"Edge(N{a}, N{b})" for a, b in random_edges(nodes, edges, seed))
+    return entries("Weight", "N", weights) + lines(links)
+
+
+def knapsack(items, seed=0):
+    weights, values = (random.Random(seed + k).choices(range(10, 100), k=items) for k in (0, 1))
+    return (
+        entries("Weight", "I", weights)
+        + entries("Value", "I", values)
+        + f"Capacity = {sum(weights) // 2}\n"
+    )
+
+
+def shop(machines, jobs, horizon, seed=0):
+    lengths = random.Random(seed).choices(range(2, 9), k=jobs)
+    order = (f"Before(J{a}, J{b})" for a, b in random_edges(jobs, jobs // 2, seed))
+    return schedule(machines, horizon, lengths) + lines(order)

@@ -45,8 +45,8 @@ def solve(
     def listen(event: Event) -> None:
         nonlocal objective
         match event:
-            case ("result", {"models": [model], **fields}) if on_model:
-                on_model(model, objective := fields.get("objective"))
+            case ("result", {"models": [model]}) if on_model:
+                on_model(model, objective := event[1].get("objective"))
             case ("model", model) if on_model:
                 on_model(model, objective)
 

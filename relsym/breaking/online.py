@@ -93,7 +93,7 @@ class OnlineBreaker(Propagator):
         type_, members = problem.type_of(kin[0]), set(kin.tolist())
         contexts = [self._random.getrandbits(60)] * len(kin)
         for name in atoms.shapes:
-            starts = np.array([t.start for t in problem.types_of(name)], np.int64)
+            starts = problem.term_starts(name)
             patterns = {
                 tuple(_SELF if other == term else other for other in row)
                 for row in problem.term_rows(name).tolist()

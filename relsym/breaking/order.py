@@ -75,11 +75,11 @@ def choose_order(
     for name, shape in boards.items() if layout != "auto" else ():
         cells = read_grid(np.arange(math.prod(shape)).reshape(shape), layout)
         ranks[problem.types[name].terms] = inverse(cells)
-    parts = []
+    parts: dict[str, list[Array]] = {}
     for name in sorted(atoms.shapes, key=precedence):
         signature, grid = problem.signatures[name], atoms.grid(name)
         if layout != "auto" and boards.keys().isdisjoint(signature.types):
-            parts.append(read_grid(grid, layout))
+            parts[name] = [read_grid(grid, layout)]
             continue
         for axis, type_ in enumerate(problem.types_of(name)):
             grid = grid.take(np.argsort(ranks[type_.terms]), axis)
@@ -88,5 +88,10 @@ def choose_order(
             (axis in signature.unique_places, -orbit_counts[type_name], -freedom[type_name])
             for axis, type_name in enumerate(signature.types)
         ]
-        parts.append(grid.transpose(sorted(range(grid.ndim), key=keys.__getitem__)).ravel())
-    return AtomOrder(atoms, join_arrays(parts), direction, layout)
+        grid = grid.transpose(sorted(range(grid.ndim), key=keys.__getitem__))
+        # The properties of one term stay together, as complete breaking needs.
+        parts.setdefault(f"({signature.types[0]})" if grid.ndim == 1 else name, []).append(
+            grid.ravel()
+        )
+    sequence = join_arrays([np.column_stack(columns).ravel() for columns in parts.values()])
+    return AtomOrder(atoms, sequence, direction, layout)

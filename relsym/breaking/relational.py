@@ -11,7 +11,6 @@ import numpy as np
 
 from relsym.arrays import distinct, run_starts
 from relsym.breaking.chains import encode_chains
-from relsym.breaking.conditional import break_conditionally, kins
 from relsym.breaking.moves import chains_of
 from relsym.breaking.orbitopes import fixed_false
 from relsym.breaking.order import AtomOrder, choose_order
@@ -79,6 +78,8 @@ def break_symmetry(
     broken = _break_evident(grounding, groups.evident, order, settings.symmetry == "tequiv", budget)
     if not groups.hidden or broken.clauses.has_empty_clause:
         return broken
+    from relsym.breaking.conditional import break_conditionally, kins
+
     if settings.symmetry != "online":
         before = len(broken.clauses)
         budget //= _AUTO_CONDITIONAL_SHARE if settings.symmetry == "auto" else 1

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import shlex
 import signal
 import sys
 from argparse import Namespace
-from typing import Any
+from typing import Any, NoReturn
 
 from relsym import limits
 from relsym.cli.arguments import parse_arguments, settings_of
@@ -20,14 +21,20 @@ from relsym.runtime.run import Interrupted, Request, Text, run
 _BROKEN_MODEL, _BAD_INPUT, _LIMIT, _INTERRUPTED, _CLOSED_PIPE = 1, 2, 3, 130, 141
 
 
-def main(words: list[str] | None = None) -> int:
+def main() -> NoReturn:
+    """All output is unbuffered, so the interpreter's slow teardown is skipped."""
+    gc.disable()
     # Nothing here uses BLAS, and starting its threads slows every run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.set_int_max_str_digits(0)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    os._exit(_exit_status(sys.argv[1:]))
+
+
+def _exit_status(words: list[str]) -> int:
     console = Console()
     try:
-        arguments = parse_arguments(sys.argv[1:] if words is None else words)
+        arguments = parse_arguments(words)
         if arguments.command == "example":
             return _example(arguments.name, console)
         console = Console(arguments.quiet)

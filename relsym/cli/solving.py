@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from argparse import Namespace
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,9 @@ if TYPE_CHECKING:
     from relsym.results import SolveResult
 
 
+_BOUND_INTERVAL = 0.1
+
+
 class SolvePrinter:
     """Modules that need pydantic are imported only once the worker is under way."""
 
@@ -19,6 +23,7 @@ class SolvePrinter:
         self._arguments, self._console = arguments, console
         self._known: dict[str, Any] = {}
         self._listed = 0
+        self._told_at = 0.0
         self._plain = not arguments.json and not arguments.competition
 
     def follow(self, event: Event) -> None:
@@ -37,9 +42,14 @@ class SolvePrinter:
                 self._check_outputs()
             if "objective" in event[1] and self._arguments.competition:
                 self._console.print([f"o {self._known['exact_objective']}"])
-            if "objective" in self._known and event[1].keys() & {"objective", "bound"}:
+            if "objective" in event[1] or ("bound" in event[1] and self._bound_is_due()):
+                self._told_at = time.monotonic()
                 best, bound = self._known["exact_objective"], text.number(self._known["bound"])
                 self._console.tell([f"objective {best}, bound {bound}"])
+
+    def _bound_is_due(self) -> bool:
+        """Bounds can rise thousands of times a second."""
+        return "objective" in self._known and time.monotonic() > self._told_at + _BOUND_INTERVAL
 
     def _view(self) -> Any:
         from relsym.results import View

@@ -31,9 +31,9 @@ def from_codes(indices: Array) -> Array:
 
 def replace_variables(literals: Array, meaning: Array) -> Array:
     """Each literal with its variable v replaced by the literal `meaning[v]`."""
-    fixed = np.abs(literals) == TRUE
-    mapped = meaning[np.where(fixed, 0, np.abs(literals))] * np.sign(literals)
-    return np.where(fixed, literals, mapped).astype(np.int32)
+    # Clipping sends the constants to an entry past the end.
+    table = np.append(meaning, TRUE).astype(np.int32)
+    return table.take(np.abs(literals), mode="clip") * np.sign(literals).astype(np.int32)
 
 
 class Clauses:
@@ -66,6 +66,10 @@ class Clauses:
 
     def add_rows(self, matrix: Array) -> None:
         if matrix.size and max(matrix.max(), -matrix.min()) == TRUE:
+            has_constant = np.zeros(len(matrix), bool)
+            has_constant[np.flatnonzero(np.abs(matrix) == TRUE) // matrix.shape[1]] = True
+            self.add_rows(matrix.compress(~has_constant, axis=0))
+            matrix = matrix[has_constant]
             matrix = matrix[~(matrix == TRUE).any(axis=1)]
             rows, columns = np.nonzero(matrix != FALSE)
             literals = matrix[rows, columns]
@@ -142,22 +146,19 @@ class Costs:
     sign: int = 1
 
     @staticmethod
-    def of(payments: Iterable[tuple[int, Fraction | int]], sign: int = 1) -> Costs:
-        """From literals, or constants, with what each pays when true. Amounts may be negative."""
-        by_variable: dict[int, Fraction | int] = {}
-        offset = Fraction(0)
+    def of(payments: Iterable[tuple[int, int]], scale: int = 1, sign: int = 1) -> Costs:
+        """From literals, or constants, that pay amount / scale when true. Amounts have any sign."""
+        by_variable: dict[int, int] = {}
+        offset = 0
         for literal, amount in payments:
             if literal < 0:
                 offset, amount = offset + amount, -amount
             by_variable[abs(literal)] = by_variable.get(abs(literal), 0) + amount
         offset += by_variable.pop(TRUE, 0)
         offset += sum(amount for amount in by_variable.values() if amount < 0)
-        amounts = {(v if a > 0 else -v): max(a, -a) for v, a in by_variable.items() if a}
-        scale = math.lcm(*(amount.denominator for amount in amounts.values()))
-        whole = {literal: int(amount * scale) for literal, amount in amounts.items()}
-        common = math.gcd(*whole.values()) or 1
-        weights = {literal: weight // common for literal, weight in whole.items()}
-        return Costs(weights, offset, Fraction(common, scale), sign)
+        common = math.gcd(*by_variable.values()) or scale
+        weights = {(v if a > 0 else -v): abs(a) // common for v, a in by_variable.items() if a}
+        return Costs(weights, Fraction(offset, scale), Fraction(common, scale), sign)
 
     def paid(self, values: Array) -> int:
         """The units that the assignment pays; `values[v]` is the truth of variable v."""

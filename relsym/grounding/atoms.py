@@ -60,24 +60,20 @@ class AtomTable:
         """The arguments of the atoms at these offsets in the predicate's block."""
         return offsets[:, None] // self.strides(name) % np.array(self.shapes[name], np.int64)
 
-    def locate(self, atom: int) -> tuple[str, Array]:
-        name = next(n for n in self.shapes if self.block(n).start <= atom < self.block(n).stop)
-        return name, self.rows(name, np.array([atom - self.starts[name]]))[0]
-
-    def spell(self, atom: int) -> str:
-        return self.problem.spell(*self.locate(atom))
-
     def truths(self, values: Array) -> Array:
         """The truth of each atom, where `values[v]` is the truth of variable v."""
         truth = self.variable == TRUE
         truth[self.unknown] = values[1 : len(self.unknown) + 1]
         return truth
 
+    def true_rows(self, truth: Array, name: str) -> Array:
+        return self.rows(name, np.flatnonzero(truth[self.block(name)]))
+
     def model(self, truth: Array, names: list[str]) -> Model:
         model: Model = {}
         for name in names:
             members = [type_.members for type_ in self.problem.types_of(name)]
-            rows = self.rows(name, np.flatnonzero(truth[self.block(name)])).tolist()
+            rows = self.true_rows(truth, name).tolist()
             model[name] = [[column[i] for column, i in zip(members, row)] for row in rows]
         return model
 

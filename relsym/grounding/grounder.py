@@ -6,7 +6,6 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 
@@ -21,8 +20,6 @@ from relsym.grounding.joins import Frame
 from relsym.grounding.size import SizeGuard, estimate_join
 from relsym.theory import logic
 from relsym.theory.problem import Problem, Rule
-
-_Payment = tuple[int, Fraction | int]
 
 
 @dataclass(frozen=True)
@@ -106,7 +103,8 @@ def ground(problem: Problem, max_size: int) -> Grounding:
     costs = None
     if problem.optimises:
         sign = problem.objective.sign if problem.objective else 1
-        costs = Costs.of(_payments(evaluator, soft, instances), sign)
+        scale = math.lcm(*(rule.price.denominator for rule, _ in soft))
+        costs = Costs.of(_payments(evaluator, soft, scale, instances), scale, sign)
     clauses.variables = evaluator.circuit.numbering.variables
     return Grounding(atoms, evaluator.circuit, clauses, costs, instances, sizes)
 
@@ -151,26 +149,28 @@ def _require(evaluator: Evaluator, frame: Frame, parts: list[logic.Formula]) -> 
 
 
 def _payments(
-    evaluator: Evaluator, soft: list[tuple[Rule, Schema]], instances: Counter[str]
-) -> Iterator[_Payment]:
+    evaluator: Evaluator, soft: list[tuple[Rule, Schema]], scale: int, instances: Counter[str]
+) -> Iterator[tuple[int, int]]:
     problem = evaluator.problem
     for rule, schema in soft:
-        assert rule.weight
+        weight = int((rule.weight or 0) * scale)
         frame, parts = _unsettled(evaluator, rule, schema)
         instances[rule.name] += frame.size
         broken = -evaluator.literal(logic.any_of(parts), frame)
         first, groups = group_equal(broken)
         for literal, count in zip(broken[first].tolist(), np.bincount(groups).tolist()):
-            yield literal, rule.weight * count
-        if rule.weight < 0:
+            yield literal, weight * count
+        if weight < 0:
             # A true instance pays: charge every instance, and refund the false ones above.
-            yield TRUE, -rule.weight * instance_count(problem, rule)
+            yield TRUE, -weight * instance_count(problem, rule)
     if objective := problem.objective:
         evaluator.guard.rule, evaluator.circuit.label = objective, objective.name
         form = evaluator.linear(objective.term, Frame.root())
         instances[objective.name] += len(form.rows)
-        yield TRUE, objective.sign * int(form.constant[0])
-        yield from zip(form.literals.tolist(), (objective.sign * form.weights).tolist())
+        for literal, amount in zip(
+            [TRUE, *form.literals.tolist()], [*form.constant.tolist(), *form.weights.tolist()]
+        ):
+            yield literal, objective.sign * scale * amount
 
 
 def instance_count(problem: Problem, rule: Rule) -> int:

@@ -71,7 +71,7 @@ def run(request: Request, listener: Listener = lambda event: None) -> Any:
     try:
         with Child(work) as child:
             # pydantic loads here while the worker loads NumPy.
-            import_module("relsym.results")
+            import_module("relsym.results").RESULTS[request.command].model_rebuild()
             for _, event in events([child], None if timeout is None else start + timeout):
                 _gather(fields, event)
                 listener(event)

@@ -67,6 +67,9 @@ class _Conqueror:
             answer = oracle.solve(cube)
         return Outcome(oracle.values() if answer else None, split, oracle.conflicts - before)
 
+    def close(self) -> None:
+        self._oracle.close()
+
     def _best_split(self, cube: Cube) -> int:
         """The variable whose two values both propagate the most. Any variable would be sound."""
         assigned = {abs(literal) for literal in (*cube, *self._oracle.implied(cube))}
@@ -85,7 +88,10 @@ def _hold(tasks: tuple[Task]) -> Task:
 
 
 def _conquer(run: str, task: Task, cube: Cube, budget: int, upper: int | None) -> Outcome:
-    if not hasattr(_loaded, "conqueror") or _loaded.conqueror.run != run:
+    earlier = getattr(_loaded, "conqueror", None)
+    if not earlier or earlier.run != run:
+        if earlier:
+            earlier.close()
         _loaded.conqueror = _Conqueror(run, task)
     return _loaded.conqueror.conquer(cube, budget, upper)
 

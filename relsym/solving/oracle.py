@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pysolvers
 from pysat.formula import IDPool
-from pysat.solvers import Solver
+from pysat.solvers import Solver, SolverNames
 
 from relsym.arrays import Array
 from relsym.cnf.clauses import Clauses
@@ -16,8 +19,17 @@ from relsym.solver_names import NO_BUDGETS, ONE_SHOT
 if TYPE_CHECKING:
     from relsym.breaking.online import OnlineBreaker
 
-_LOADED_AT_ONCE = 200_000
+_LOADED_AT_ONCE = 20_000
 _FIRST_SLICE, _LONGEST_SLICE = 100, 20_000
+# Freeing a large solver takes a second, and its process is about to end. So only `close` frees one.
+_unclosed: set[Oracle] = set()
+
+
+def _quickest_adder(name: str, solver: Any) -> Callable[[Sequence[int]], object]:
+    """Going past PySAT's Python layers to its binding saves a quarter of CaDiCaL's loading time."""
+    binding = getattr(pysolvers, f"{name}_add_cl", None)
+    handle = getattr(solver.solver, "cadical", None)
+    return partial(binding, handle) if binding and handle else solver.add_clause
 
 
 class Oracle:
@@ -33,6 +45,7 @@ class Oracle:
         self._refuted = False
         self._slice = _FIRST_SLICE
         self._solver = self._new_solver()
+        _unclosed.add(self)
         self.extend(clauses)
         if online:
             self._solver.connect_propagator(online)
@@ -40,9 +53,11 @@ class Oracle:
                 self._solver.observe(variable)
 
     def _new_solver(self) -> Any:
-        solver = Solver(name=self.name)
+        solver = Solver(name=getattr(SolverNames, self.name)[0])
         if self.name.startswith("cadical") and self.name != "cadical103":
             solver.configure({"seed": self._seed % 2**30})
+        # MapleSAT crashes on a formula without variables.
+        solver.add_clause([1, -1])
         return solver
 
     def extension(self) -> Clauses:
@@ -58,11 +73,12 @@ class Oracle:
             self._load(clauses)
 
     def _load(self, clauses: Clauses) -> None:
+        add = _quickest_adder(self.name, self._solver)
         for block in clauses.blocks:
             if self._seed:
                 block = np.random.default_rng(self._seed).permutation(block)
             for start in range(0, len(block), _LOADED_AT_ONCE):
-                self._solver.append_formula(block[start : start + _LOADED_AT_ONCE].tolist())
+                deque(map(add, zip(*block[start : start + _LOADED_AT_ONCE].T.tolist())), 0)
 
     def add_clause(self, literals: Sequence[int]) -> None:
         if self.name in ONE_SHOT:
@@ -121,4 +137,5 @@ class Oracle:
         return 0 if self.name in ONE_SHOT else self._solver.accum_stats().get("conflicts", 0)
 
     def close(self) -> None:
+        _unclosed.discard(self)
         self._solver.delete()

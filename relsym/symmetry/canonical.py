@@ -25,8 +25,7 @@ class ModelClasses:
         for name in shown:
             block = atoms.block(name)
             unknown = atoms.unknown[(atoms.unknown >= block.start) & (atoms.unknown < block.stop)]
-            starts = np.array([type_.start for type_ in problem.types_of(name)], np.int64)
-            terms = atoms.rows(name, unknown - block.start) + starts
+            terms = atoms.rows(name, unknown - block.start) + problem.term_starts(name)
             moves = movable[terms].any(axis=1)
             rows = np.column_stack([count + np.arange(moves.sum()), terms[moves]])
             relations.append(Relation(rows, np.zeros(len(rows), np.int64)))

@@ -35,7 +35,7 @@ def _unmatched(problem: Problem, name: str, a: int, b: int) -> Iterator[tuple[in
     for index, image, found in zip(touched, images, find_rows(near, images)):
         if found < 0 or facts.values[touched[found]] != facts.values[index]:
             yield (
-                index,
+                int(index),
                 image - rows[index] + facts.rows[index],
                 touched[found] if found >= 0 else -1,
             )

@@ -136,9 +136,12 @@ class Problem:
     def types_of(self, name: str) -> list[Type]:
         return [self.types[type_name] for type_name in self.signatures[name].types]
 
+    def term_starts(self, name: str) -> Array:
+        """What turns a row of member indices into terms numbered across types."""
+        return np.array([type_.start for type_ in self.types_of(name)], np.int64)
+
     def term_rows(self, name: str) -> Array:
-        """The facts on `name`, with terms numbered across types."""
-        return self.facts[name].rows + np.array([t.start for t in self.types_of(name)], np.int64)
+        return self.facts[name].rows + self.term_starts(name)
 
     def spell(self, name: str, row: Array) -> str:
         return spell_atom(name, [t.members[i] for t, i in zip(self.types_of(name), row.tolist())])

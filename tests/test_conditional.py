@@ -1,0 +1,117 @@
+"""Conditional symmetry, before and during the search."""
+
+import random
+from itertools import combinations, product
+
+import pytest
+from helpers import ORDERS, domain, example, survivors
+
+import relsym
+from relsym.breaking import conditional
+from relsym.breaking.online import ContextTable
+
+ROWS = "type T, C. pred Ok(T), Fast(T), Has(T, C). Has(t, C1) | Has(t, C2) | !Has(t, C1)."
+
+
+def fleet(machines, jobs):
+    checks = enumerate(("Patched", "Cooled", "Linked", "Powered"))
+    passed = {check: [m for m in range(machines) if m >> bit & 1] for bit, check in checks}
+    return {
+        "Machine": range(machines),
+        "Capacity": 128,
+        "Size": {j: 65 + j for j in range(jobs)},
+        **passed,
+    }
+
+
+@pytest.mark.parametrize("pairs", [conditional.PAIRS_PER_TERM, 0], ids=["pairs", "running bounds"])
+@pytest.mark.parametrize("seed", range(12))
+def test_terms_that_end_up_alike_are_ordered_and_no_class_is_lost(seed, pairs, monkeypatch):
+    monkeypatch.setattr(conditional, "PAIRS_PER_TERM", pairs)
+    rng, terms, order = random.Random(seed), range(4), ORDERS[seed % 2]
+    known = {f"{p}({t})": rng.random() < 0.6 for p in ("Ok", "Fast") for t in rng.sample(terms, 3)}
+    evidence = "T = {0..3}\n" + "".join(
+        f"{'!' * (not value)}{atom}\n" for atom, value in known.items()
+    )
+
+    def rows(model):
+        atoms = [[f"Has({t}, C1)", f"Has({t}, C2)", f"Ok({t})", f"Fast({t})"] for t in terms]
+        return [tuple(known.get(atom, atom in model) for atom in row) for row in atoms]
+
+    kept, everything = (
+        survivors(ROWS, evidence, symmetry=m, order=order, layout="row") for m in ("cond", "none")
+    )
+    assert kept <= everything
+    assert {tuple(sorted(rows(m))) for m in kept} == {tuple(sorted(rows(m))) for m in everything}
+    for first, second in (pair for model in kept for pair in combinations(rows(model), 2)):
+        if first[2:] == second[2:]:
+            assert first <= second if order == "lex" else first >= second
+
+
+def test_clauses_grow_linearly_with_the_terms():
+    def size(count):
+        data = {"T": range(count), "Ok": range(0, count, 3), "Fast": range(1, count, 3)}
+        return relsym.solve(ROWS, data, symmetry="cond").stats["breaking_clauses"]
+
+    assert size(600) < 2.3 * size(300)
+
+
+def test_cpus_swap_with_their_cores_under_a_condition():
+    rules = "type U, C. given On(C, U). pred Up(U), Hot(C). On(c, u) & Hot(c) -> Up(u)."
+    data = {
+        "On": list(product(["A1", "A2"], ["A"])) + list(product(["B1", "B2"], ["B"])),
+        "Up": ["A"],
+    }
+    assert [len(survivors(rules, data, symmetry=mode)) for mode in ("term", "cond")] == [
+        3 + 9,
+        3 + 6,
+    ]
+
+
+def test_conditional_classes_in_words_and_under_assumptions():
+    result = relsym.symmetries(*example("hidden_pigeon"))
+    assert result.conditional[0].text == "P12 joins {P1..P11} when Roost(P12)"
+    assumed = relsym.symmetries(*example("hidden_pigeon"), assume=["Roost(P14)", "!Roost(P16)"])
+    assert [len(c.members) for c in assumed.classes] == [10, 12, 3]
+
+
+@pytest.mark.parametrize("solver", ["cadical195", "cadical300"])
+def test_online_adds_clauses_that_cut_conflicts(solver):
+    plain, online = (
+        relsym.solve(domain("fleet"), fleet(11, 12), symmetry=m, solver=solver)
+        for m in ("term", "online")
+    )
+    assert plain.status == online.status == "unsat"
+    assert online.stats["online_clauses"] > 0
+    assert online.stats["conflicts"] < plain.stats["conflicts"] / 2
+
+
+def test_online_respects_its_limits():
+    def added(**options):
+        result = relsym.solve(domain("fleet"), fleet(7, 8), symmetry="online", **options)
+        assert result.status == "unsat"
+        return result.stats["online_clauses"]
+
+    assert added(online_depth=0) == 0
+    assert 0 < added(online_clauses=200) <= 200 < added()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_online_keeps_the_optimum_of_searches_that_need_conflicts(seed, monkeypatch):
+    monkeypatch.setattr("relsym.solving.oracle._FIRST_SLICE", 2)
+    rng = random.Random(seed)
+    rules = domain("fleet").read_text() + "minimize count{m: Patched(m)} + 2 * count{m: Cooled(m)}."
+    data = fleet(6, 0) | {"Size": {job: rng.randint(35, 90) for job in range(8)}}
+    answers = [
+        relsym.solve(rules, data, symmetry=mode, online_period=1)
+        for mode in ("none", "cond", "online")
+    ]
+    assert len({(answer.status, answer.objective) for answer in answers}) == 1
+    assert all(relsym.check(rules, data, model=model).valid for a in answers for model in a.models)
+
+
+def test_the_context_table_follows_changes_and_their_undoing():
+    table = ContextTable([5, 0, 0, 5])
+    assert set(table.update({2: 5})) == {(0, 2), (2, 3)}
+    table.update({2: -5})
+    assert table.terms == {5: [0, 3], 0: [1, 2]}

@@ -1,0 +1,52 @@
+"""Each encoding admits exactly the assignments that it should."""
+
+import random
+
+import numpy as np
+import pytest
+from helpers import assignments, projections
+
+from relsym.cnf import sums
+from relsym.cnf.at_most_one import encode_at_most_one
+from relsym.cnf.clauses import FALSE, TRUE, Clauses
+
+
+def as_lists(clauses):
+    return [row for block in clauses.blocks for row in block.tolist()]
+
+
+@pytest.mark.parametrize("size", range(13))
+def test_at_most_one(size):
+    clauses = Clauses(size)
+    encode_at_most_one(clauses, np.array([[FALSE, *range(1, size + 1)]]))
+    assert projections(as_lists(clauses), size) == {a for a in assignments(size) if len(a) <= 1}
+    assert len(clauses) <= 3 * size
+
+
+@pytest.mark.parametrize("largest", [sums.LARGEST_TOTALIZER, 0], ids=["totalizer", "fallback"])
+@pytest.mark.parametrize("seed", range(80))
+def test_sums_in_both_directions(seed, largest, monkeypatch):
+    monkeypatch.setattr(sums, "LARGEST_TOTALIZER", largest)
+    rng = random.Random(seed)
+    size, heaviest = rng.randint(1, 7), rng.choice([1, 1, 3, 20, 10**25])
+    weights = sorted((rng.randint(1, heaviest) for _ in range(size)), reverse=True)
+    bound = rng.randint(1, sum(weights))
+    span = rng.choice([(bound, bound), (rng.randint(1, bound), rng.randint(bound, sum(weights)))])
+    for sign in (1, -1):
+        clauses = Clauses(size)
+        inputs = np.arange(1, size + 1, dtype=np.int32)[None]
+        encoded = sums.encode_sum(
+            clauses, inputs, weights, span, upward=sign < 0, downward=sign > 0
+        )
+        clauses.add(sign * encoded.at_least(np.array([0]), bound))
+        wanted = {
+            a for a in assignments(size) if (sum(weights[v - 1] for v in a) >= bound) == (sign > 0)
+        }
+        assert projections(as_lists(clauses), size) == wanted
+
+
+def test_normalising_removes_repeats_tautologies_and_constants():
+    clauses = Clauses(3)
+    for clause in ([2, 1], [1, 2, 2], [1, -1, 3], [3, TRUE], [FALSE, -3], [1, 2]):
+        clauses.add_clause(clause)
+    assert as_lists(clauses.normalised()) == [[-3], [1, 2]]
