@@ -66,7 +66,8 @@ def test_every_mode_gives_the_answer(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(50 * SCALE))
 def test_every_mode_and_strategy_gives_the_optimum(seed, monkeypatch):
-    monkeypatch.setattr("relsym.solving.optimise._FIRST_TURN", 4)
+    monkeypatch.setattr("relsym.solving.optimise._TURN", 2)
+    monkeypatch.setattr("relsym.solving.optimise._HEAD_START", 0)
     theory = Theory(seed, weighted=True)
     for number, mode in enumerate(MODES):
         strategy = ("auto", "core", "improve")[(seed + number) % 3]

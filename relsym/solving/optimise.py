@@ -1,7 +1,7 @@
 """Closes the gap between the best model and the lower bound, from both sides.
 
 RC2 raises the bound by unsatisfiable cores; a second solver demands ever better models. Neither
-wins everywhere, so under `auto` they take turns with equal, growing conflict budgets.
+wins everywhere, so under `auto` they take turns with equal effort.
 """
 
 from __future__ import annotations
@@ -19,8 +19,9 @@ from relsym.solver_names import NO_BUDGETS, ONE_SHOT
 from relsym.solving.oracle import Oracle
 from relsym.solving.task import Observer, Task
 
-_FIRST_TURN = 2_000
-_TURN_GROWTH = 1.3
+# The conflicts of one turn, and the effort that RC2 may spend before a second solver is loaded.
+_TURN = 2_000
+_HEAD_START = 300_000
 
 
 class _GapClosed(Exception):
@@ -56,7 +57,6 @@ class Optimiser:
         self._improver: Oracle | None = None
         self._limit: CostLimit | None = None
         self._demanded: int | None = None
-        self._turn = _FIRST_TURN
 
     def run(self, oracle: Oracle) -> int:
         """`oracle` has just found a model. Returns the conflicts of any further solver."""
@@ -65,7 +65,8 @@ class Optimiser:
             self._offer(oracle)
             if strategy == "improve" or oracle.name in ONE_SHOT:
                 self._improver = oracle
-                self._improve(None)
+                while True:
+                    self._improve(None)
             self._follow_cores(
                 oracle, alternate=strategy == "auto" and oracle.name not in NO_BUDGETS
             )
@@ -86,19 +87,18 @@ class Optimiser:
             raise _GapClosed
 
     def _improve(self, budget: int | None) -> None:
+        """One call for a model that beats the best."""
         oracle = self._improver = self._improver or self._task.oracle(with_online=False)
         if not self._limit:
             self._limit = CostLimit(self._costs, self._lower, self._upper)
-        meter = _Meter(oracle, budget)
-        while not meter.is_spent:
-            if self._demanded != self._upper:
-                self._demanded = self._upper
-                oracle.extend(self._limit.forbid(self._upper, oracle.pool.top))
-            answer = meter.solve(())
-            if answer:
-                self._offer(oracle)
-            elif answer is False:
-                self._raise_bound(self._upper)
+        if self._demanded != self._upper:
+            self._demanded = self._upper
+            oracle.extend(self._limit.forbid(self._upper, oracle.pool.top))
+        answer = oracle.solve((), budget)
+        if answer:
+            self._offer(oracle)
+        elif answer is False:
+            self._raise_bound(self._upper)
 
     def _follow_cores(self, oracle: Oracle, alternate: bool) -> None:
         formula = WCNF()
@@ -106,17 +106,16 @@ class Optimiser:
             formula.append([-literal], weight=weight)
         formula.nv = oracle.pool.top
         rc2 = RC2Stratified(formula, exhaust=True, minz=oracle.name not in NO_BUDGETS)
-        meter = _Meter(oracle, self._turn if alternate else None)
+        start = oracle.effort + _HEAD_START
 
         def solve(assumptions: Sequence[int], budget: int | None) -> bool | None:
-            nonlocal meter
             self._raise_bound(rc2.cost)
             while True:
-                if meter.is_spent:
-                    self._improve(self._turn)
-                    self._turn = int(self._turn * _TURN_GROWTH)
-                    meter = _Meter(oracle, self._turn)
-                if answer := meter.solve(assumptions, budget):
+                while alternate and oracle.effort - start > (
+                    self._improver.effort if self._improver else 0
+                ):
+                    self._improve(_TURN)
+                if answer := oracle.solve(assumptions, budget or (_TURN if alternate else None)):
                     self._offer(oracle)
                 if answer is not None or budget:
                     return answer
@@ -125,25 +124,6 @@ class Optimiser:
         rc2.oracle, rc2.pool = _ForRC2(oracle, solve), oracle.pool
         rc2.compute()
         self._raise_bound(rc2.cost)
-
-
-class _Meter:
-    """One turn at a solver. Calls count too, or a stream of easy ones would never end it."""
-
-    def __init__(self, oracle: Oracle, budget: int | None) -> None:
-        self._oracle, self._left = oracle, budget
-
-    @property
-    def is_spent(self) -> bool:
-        return self._left is not None and self._left <= 0
-
-    def solve(self, assumptions: Sequence[int], budget: int | None = None) -> bool | None:
-        if self._left is None:
-            return self._oracle.solve(assumptions, budget)
-        before = self._oracle.conflicts
-        answer = self._oracle.solve(assumptions, budget or self._left)
-        self._left -= self._oracle.conflicts - before + 1
-        return answer
 
 
 class _ForRC2:

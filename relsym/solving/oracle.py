@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from relsym.breaking.online import OnlineBreaker
 
 _LOADED_AT_ONCE = 20_000
+_CLAUSES_PER_PROPAGATION, _EFFORT_OF_A_CALL = 8, 100
 _FIRST_SLICE, _LONGEST_SLICE = 100, 20_000
 # Freeing a large solver takes a second, and its process is about to end. So only `close` frees one.
 _unclosed: set[Oracle] = set()
@@ -43,6 +44,7 @@ class Oracle:
         self._seed, self._variables = seed, clauses.variables
         self._kept = Clauses()
         self._refuted = False
+        self._clause_count = self._handed_over = 0
         self._slice = _FIRST_SLICE
         self._solver = self._new_solver()
         _unclosed.add(self)
@@ -67,6 +69,8 @@ class Oracle:
     def extend(self, clauses: Clauses) -> None:
         self.pool.top = max(self.pool.top, clauses.variables)
         self._refuted |= clauses.has_empty_clause
+        self._clause_count += len(clauses)
+        self._handed_over += clauses.literal_count
         if self.name in ONE_SHOT:
             self._kept.blocks += clauses.blocks
         elif not self._refuted:
@@ -110,6 +114,7 @@ class Oracle:
         return self._solve(assumptions, budget)
 
     def _solve(self, assumptions: Sequence[int], budget: int | None) -> bool | None:
+        self._handed_over += len(assumptions) + _EFFORT_OF_A_CALL
         if budget is None or self.name in NO_BUDGETS:
             return self._solver.solve(assumptions=list(assumptions))
         self._solver.conf_budget(budget)
@@ -135,6 +140,15 @@ class Oracle:
     @property
     def conflicts(self) -> int:
         return 0 if self.name in ONE_SHOT else self._solver.accum_stats().get("conflicts", 0)
+
+    @property
+    def effort(self) -> int:
+        """A measure of the time spent that is the same in every run: about one for a propagation.
+
+        Propagation is dearer where a variable has many clauses.
+        """
+        density = 1 + self._clause_count // (_CLAUSES_PER_PROPAGATION * max(self.pool.top, 1))
+        return self._solver.accum_stats()["propagations"] * density + self._handed_over
 
     def close(self) -> None:
         _unclosed.discard(self)
