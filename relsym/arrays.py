@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
+_WIDE = 16
+
 
 def join_arrays(parts: Sequence[Array], dtype: Any = np.int64) -> Array:
     """`np.concatenate`, which also takes no parts."""
@@ -62,10 +64,10 @@ def row_keys(matrix: Array) -> Array:
     keys = np.zeros(len(matrix), np.int64)
     if not len(matrix):
         return keys
-    if matrix.shape[1] > 4 * len(matrix):
-        rows = [tuple(row) for row in matrix.tolist()]
-        rank = {row: number for number, row in enumerate(sorted(set(rows)))}
-        return np.array([rank[row] for row in rows])
+    if matrix.shape[1] >= _WIDE:
+        # Big-endian bytes with the sign bit flipped sort as the numbers do.
+        unsigned = (matrix.astype(np.int64).view(np.uint64) ^ np.uint64(2**63)).astype(">u8", "C")
+        return group_equal(unsigned.view(f"V{8 * matrix.shape[1]}").ravel())[1]
     room = 1
     for column in matrix.T:
         low = int(column.min())

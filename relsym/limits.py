@@ -1,6 +1,7 @@
 """Limits on the input. Each is far above real use; docs/reference.md states them."""
 
 NESTING = 400
+STATEMENT_SIGNS = 20_000
 RANGE_MEMBERS = 1_000_000
 LISTED_MEMBERS = 2_000_000
 ARITY = 30

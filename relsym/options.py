@@ -34,7 +34,7 @@ OPTIONS = {
 # The placeholder and the help of each.
 HELP = {
     "symmetry": ("", "which symmetries to break (default: auto)"),
-    "order": ("", "which model of each class survives (default: anti-lex)"),
+    "order": ("", "which model of each class survives (default: lex to minimise, else anti-lex)"),
     "layout": ("", "how a predicate's grid is read as a sequence (default: auto)"),
     "board": ("TYPE=RxC", "the members of TYPE, in natural order, fill a grid row by row"),
     "models": ("N|all", "list one model from each class"),

@@ -91,7 +91,7 @@ def test_listings(listing, members):
         ("", "P(A) P(B)", "<evidence>:5:6: error: expected"),
         ("", "N = {5..1}", "runs backwards"),
         ("", "N = {1..1000000000}", ":5:6: error: this range is past the limit"),
-        ("(" * 5000 + "true" + ")" * 5000 + ".", "", ":2:1: error: this is nested deeper"),
+        ("(" * 50000 + "true" + ")" * 50000 + ".", "", ":2:20001: error: this statement is too"),
         ("P(A) -> " * 500 + "true.", "", "nested deeper"),
     ],
     ids=lambda value: value[:25],

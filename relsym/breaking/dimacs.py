@@ -97,18 +97,23 @@ def _by_structure(formula: Formula, order: Order | None, first_free: int) -> Ite
         if not len(generators := graph.generators()):
             return
         generator_count += len(generators)
-        earlier = list(factors)
+        earlier, budget = list(factors), max(_LEAST_BUDGET, formula.clauses.literal_count // 50)
         for stars, others in chain(
             [([], generators)], find_stars(graph.graph, generators, graph.verified)
         ):
             factors = earlier + [len(star) for star in stars]
             moves = _moves(graph, stars, others)
             sequence = _sequence(graph, formula, generators, stars, order)
-            yield result(
-                _leader_clauses(so_far(), graph, formula, moves, sequence, order or "anti-lex")
-            )
+            chained = so_far()
+            _add_chains(chained, graph, moves, sequence, order or "anti-lex", budget)
+            yield result(chained)
         derived, formula = derive_units(graph, formula, moves, sequence)
         if not derived:
+            if order in (None, "lex", "anti-lex"):
+                add_orbit_clauses(
+                    chained, graph.literals, moves, sequence ^ (order == "lex"), budget
+                )
+            yield result(chained)
             return
         units += derived
         formula = formula.compacted()
@@ -144,21 +149,6 @@ def _sequence(
         points = points + ((gains[points ^ 1] > gains[points]) | tie)
     keys = [-gains, labels, *(column for star in stars for column in star.coordinates())]
     return points[np.lexsort([key[points] for key in reversed(keys)])]
-
-
-def _leader_clauses(
-    clauses: Clauses,
-    graph: LiteralGraph,
-    formula: Formula,
-    moves: Moves,
-    sequence: Array,
-    order: Order,
-) -> Clauses:
-    budget = max(_LEAST_BUDGET, formula.clauses.literal_count // 50)
-    if "lex" in order:
-        add_orbit_clauses(clauses, graph.literals, moves, sequence ^ (order == "lex"), budget)
-    _add_chains(clauses, graph, moves, sequence, order, budget)
-    return clauses
 
 
 def _add_chains(

@@ -70,7 +70,7 @@ def break_symmetry(
     widest = groups and (groups.hidden or groups.evident)
     if not groups or not widest or widest.is_trivial or settings.symmetry == "none":
         return Broken(*grounding.encode(np.zeros(0, np.int32)))
-    direction = settings.order or "anti-lex"
+    direction = settings.order or _aligned_direction(grounding)
     order = choose_order(
         grounding, groups.evident, widest.orbits(), direction, settings.layout, boards
     )
@@ -91,6 +91,11 @@ def break_symmetry(
         limits = settings.online_depth, settings.online_period, settings.online_clauses
         broken.online = OnlineBreaker(order, related, groups.evident.class_of, *limits)
     return broken
+
+
+def _aligned_direction(grounding: Grounding) -> Order:
+    """Minimising takes fewer conflicts with false first, and everything else with true first."""
+    return "lex" if grounding.costs and grounding.costs.sign > 0 else "anti-lex"
 
 
 def _break_evident(

@@ -12,7 +12,7 @@ from relsym.breaking.chains import Chains
 from relsym.breaking.moves import Moves, atoms_per_term, pairs_of
 from relsym.breaking.order import AtomOrder
 from relsym.symmetry.decompose import Piece
-from relsym.symmetry.families import SMALL_GROUP, all_elements, alternating_elements
+from relsym.symmetry.families import SMALL_GROUP, all_elements, alternating_elements, can_list
 from relsym.symmetry.terms import Move, TermGroup
 
 # A class that acts on pairs, as nodes do on edges, gets all its swaps up to this size.
@@ -51,7 +51,11 @@ def select_moves(group: TermGroup, order: AtomOrder, classes_only: bool) -> Sele
     if pieces and len(families) + len(pieces) > 1 and group.order <= SMALL_GROUP:
         parts.append(Moves.of(_remaining_elements(group, Moves.joined(parts))))
     largest = sorted(spans[: len(families)], key=len, reverse=True)[:_MOST_ORBITOPES]
-    cyclic = [span for span, p in zip(spans[len(families) :], pieces) if p.family.kind == "C"]
+    cyclic = [
+        span
+        for span, p in zip(spans[len(families) :], pieces)
+        if p.family.kind == "C" and len(span) == p.family.order - 1
+    ]
     return Selection(Moves.joined(parts), largest, cyclic)
 
 
@@ -81,7 +85,8 @@ def _piece_moves(group: TermGroup, piece: Piece, order: AtomOrder) -> Iterator[M
                 group.members(piece.points[list(mapping.values())]),
             )
         return
-    if family.order <= SMALL_GROUP or family.kind in ("C", "D"):
+    small = family.order <= SMALL_GROUP or family.kind in ("C", "D")
+    if small and can_list(family.order, len(piece.points)):
         chosen = list(all_elements(piece.generators))
     else:
         chosen = [star.swap(i - 1, i) for star in piece.stars for i in range(1, len(star))]

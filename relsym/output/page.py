@@ -74,7 +74,7 @@ def _solution(result: SolveResult) -> Iterator[str]:
         yield _section(
             spell_atom(name, view.signatures.get(name, [])), _picture(view, name, atoms, colours)
         )
-    yield '</div><div class="row">'
+    yield "<aside>"
     if view.classes:
         chips = [
             _chip(f"{c.type} {spell_set(c.members)}", hue) for c, hue in zip(view.classes, hues)
@@ -85,7 +85,7 @@ def _solution(result: SolveResult) -> Iterator[str]:
             "Clauses by rule", _bars({r["name"]: r["clauses"] for r in stats["rules"]}, ",")
         )
     phases = {phase: spent for phase, spent in stats["seconds"].items() if phase != "total"}
-    yield _section("Seconds by phase", _bars(phases, ".3f")) + "</div>"
+    yield _section("Seconds by phase", _bars(phases, ".3f")) + "</aside></div>"
 
 
 def _section(title: str, body: str) -> str:

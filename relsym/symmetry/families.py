@@ -13,12 +13,18 @@ from relsym.arrays import Array, components, split_groups
 # Up to this order a group is broken by all its elements.
 SMALL_GROUP = 128
 _MOST_LISTED_ENTRIES = 2_000_000
+_GENERATORS_TRIED = 4
 
 
 def orbits(generators: Array) -> Array:
     """The least point in each point's orbit."""
     rows, points = np.nonzero(generators != np.arange(generators.shape[1]))
     return components(generators.shape[1], points, generators[rows, points])
+
+
+def can_list(order: int, points: int) -> bool:
+    """True for small groups, and for rotations and reflections of a ring that is not huge."""
+    return order <= 2 * points + SMALL_GROUP and order * points <= _MOST_LISTED_ENTRIES
 
 
 def all_elements(generators: Array) -> Array:
@@ -76,19 +82,15 @@ def recognise(generators: Array, order: int) -> Family:
             local = np.searchsorted(orbit, generators[:, orbit])
             if (whole or degree > 3) and _reaches_order(local, order):
                 return Family("S" if whole else "A", degree, order, tuple(orbit.tolist()))
-    if (
-        order * generators.shape[1] > _MOST_LISTED_ENTRIES
-        or order > 2 * generators.shape[1] + SMALL_GROUP
-    ):
-        return Family("other", 0, order)
-    elements = all_elements(generators)
+    listable = can_list(order, generators.shape[1])
+    elements = all_elements(generators) if listable else generators[:_GENERATORS_TRIED]
     for element in elements:
         if element_order(element) == order:
             longest = max(cycles(element), key=len)
             return Family("C", order, order, tuple(longest) if len(longest) == order else ())
     reflections = sum((element[element] == np.arange(len(element))).all() for element in elements)
     rotates = any(2 * element_order(element) == order for element in elements)
-    if rotates and reflections >= order // 2:
+    if listable and rotates and reflections >= order // 2:
         return Family("D", order // 2, order)
     return Family("other", 0, order)
 

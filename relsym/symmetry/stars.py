@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
+from random import Random
 
 import numpy as np
 
@@ -22,6 +23,7 @@ _MOST_ROUNDS = 4
 _MOST_ENTRIES = 40_000_000
 _SEEDS_MULTIPLIED = 4
 _CENTRES_TRIED = 4
+_RANDOM_PRODUCTS, _FACTORS_A_PRODUCT = 12, 15
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,10 @@ def find_stars(
 
 def _stars_among(generators: Array) -> list[Star]:
     stars: list[Star] = []
-    for seed in _seeds(generators):
+    seeds = _seeds(generators)
+    if seeds:
+        generators = np.vstack([generators, *_random_products(generators)])
+    for seed in seeds:
         if all(_commuting(star.swaps, seed).all() for star in stars):
             star = _grow(seed, generators)
             if star and all(
@@ -90,6 +95,15 @@ def _stars_among(generators: Array) -> list[Star]:
             ):
                 stars.append(star)
     return stars
+
+
+def _random_products(generators: Array) -> Iterator[Array]:
+    """A generator that also swaps two factors carries a star away; some products bring it back."""
+    random, product = Random(0), generators[0]
+    for _ in range(_RANDOM_PRODUCTS):
+        for _ in range(_FACTORS_A_PRODUCT):
+            product = generators[random.randrange(len(generators))][product]
+        yield product
 
 
 def _seeds(generators: Array) -> list[Array]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+import unicodedata
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -15,9 +16,7 @@ from relsym.syntax.source import Place, Source
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060]")
 _DECIMAL = re.compile(r"[-+]?[0-9]{1,30}([.,][0-9]{1,30})?([eE][-+]?[0-9]{1,2})?")
-_GROUPED = re.compile(
-    r"[-+]?[1-9][0-9]{0,2}([., '’\u00a0\u202f])[0-9]{3}(\1[0-9]{3}){0,8}((?!\1)[.,]0+)?"
-)
+_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([., '’])[0-9]{3}(\1[0-9]{3}){0,8}((?!\1)[.,]0+)?")
 _TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -70,7 +69,7 @@ def _separator(text: str, width: int, name: str) -> str:
 
 def integer_in(cell: str) -> int:
     """`4`, `4.0`, `4,00`, `1 000` or `1E+03`. Raises ValueError with the cause."""
-    text = cell.replace("\u2212", "-").removeprefix("'")
+    text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").removeprefix("'")
     if grouped := _GROUPED.fullmatch(text):
         if grouped[1] in ".," and not grouped[2] and not grouped[3]:
             raise ValueError(

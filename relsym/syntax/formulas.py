@@ -8,7 +8,7 @@ from typing import Any
 from lark import Token
 
 from relsym import limits
-from relsym.syntax.parsing import Builder, too_deep
+from relsym.syntax.parsing import Builder
 from relsym.syntax.tree import Binder, Node
 
 _RELATIONS = {"≠": "!=", "=/=": "!=", "≤": "<=", "≥": ">="}
@@ -24,7 +24,7 @@ def within_nesting_limit(root: Node) -> Node:
         level = [child for node in level for child in node.children]
         if not level:
             return root
-    raise too_deep(root.place)
+    raise root.place.error(f"this is nested deeper than the limit of {limits.NESTING} levels")
 
 
 class FormulaBuilder(Builder):

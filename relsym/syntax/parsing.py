@@ -13,6 +13,7 @@ from typing import Any
 
 from lark import Lark, Token, Tree
 from lark.exceptions import UnexpectedInput, UnexpectedToken
+from lark.parsers.lalr_interactive_parser import InteractiveParser
 from lark.visitors import Transformer_NonRecursive
 
 from relsym import limits
@@ -42,6 +43,8 @@ _TERMINAL_WORDS = {
     "_IN": "'in'",
 }
 _OPERATORS = {"IFF", "_IMPLIES", "_OR", "_AND", "RELATION", "PLUS", "MINUS", "TIMES", "MODULO"}
+_STATEMENT_ENDS = {"DOT", "_NEWLINE"}
+_LIST_TOKENS = {"NAME", "STRING", "INTEGER", "NEGATIVE", "COMMA"}
 _COMMENT_OR_STRING = re.compile(r'"(?:[^"\\\n]|\\.)*"|(?://|#)[^\n]*|/\*[\s\S]*?(?:\*/|\Z)')
 
 
@@ -95,13 +98,13 @@ def this_line(text: str, offset: int) -> tuple[int, int]:
 
 def parse(grammar: str, source: Source, text: str, recover: Recovery) -> list[Tree[Token]]:
     """The statements in `text`, which has the positions of `source`. Reports several errors."""
-    _check_brackets(source, text)
-    findings = Findings()
+    findings, parser = Findings(), _parser(grammar)
     for _ in range(_MOST_RETRIES if len(text) < _LONGEST_RETRIED_TEXT else 1):
+        state = parser.parse_interactive(text)
         try:
-            tree = _parser(grammar).parse(text)
+            tree = _parse_within_limit(state, source)
         except UnexpectedInput as error:
-            offset, message = _describe(error, text, _parser(grammar))
+            offset, message = _describe(error, text, state.accepts(), parser)
             findings.add(place_at(source, text, offset).says(message))
             start, end = recover(text, offset)
             text = text[:start] + blank(text[start:end]) + text[end:]
@@ -111,18 +114,22 @@ def parse(grammar: str, source: Source, text: str, recover: Recovery) -> list[Tr
     raise InputError(*findings.errors)
 
 
-def _check_brackets(source: Source, text: str) -> None:
-    """Refuses a flood of brackets or negations before the parser spends time on it."""
-    flood = re.search(rf"(?<![(!¬])(?:[(!¬-][ \n]*){{{limits.NESTING + 1}}}", text)
-    if flood:
-        raise too_deep(place_at(source, text, flood.start()))
+def _parse_within_limit(state: InteractiveParser, source: Source) -> Tree[Token]:
+    """Refuses a flood of brackets or operators before much time goes into it."""
+    signs, token = 0, None
+    for token in state.iter_parse():
+        signs = 0 if token.type in _STATEMENT_ENDS else signs + (token.type not in _LIST_TOKENS)
+        if signs > limits.STATEMENT_SIGNS:
+            raise Place(source, token.line or 0, token.column or 0).error(
+                "this statement is too long or nested too deeply: "
+                f"the limit is {limits.STATEMENT_SIGNS:,} operators and brackets"
+            )
+    return state.feed_eof(token)
 
 
-def too_deep(place: Place) -> InputError:
-    return place.error(f"this is nested deeper than the limit of {limits.NESTING} levels")
-
-
-def _describe(error: UnexpectedInput, text: str, parser: Lark) -> tuple[int, str]:
+def _describe(
+    error: UnexpectedInput, text: str, accepted: set[str], parser: Lark
+) -> tuple[int, str]:
     offset = error.pos_in_stream or 0
     if isinstance(error, UnexpectedToken) and error.token.type == "$END":
         offset, found = len(text.rstrip()), "the end of the file"
@@ -135,7 +142,6 @@ def _describe(error: UnexpectedInput, text: str, parser: Lark) -> tuple[int, str
     else:
         word = re.match(r"\w{1,40}|.", text[offset : offset + 40])
         found = repr(word[0] if word else "")
-    accepted = error.interactive_parser.accepts()
     before = text[:offset].rstrip()
     if "DOT" in accepted and "_NEWLINE" not in accepted and "\n" in text[len(before) : offset]:
         return len(before), "expected a full stop at the end of this statement"

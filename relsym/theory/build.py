@@ -102,23 +102,24 @@ def _types(
     bodies: list[logic.Expression],
     findings: Findings,
 ) -> dict[str, Type]:
-    mentioned: dict[str, set[Constant]] = {listing.name: set() for listing in domain.types}
-    listed: dict[str, set[Constant]] = {}
+    # Dicts rather than sets, because members that arrive in order sort much faster.
+    mentioned: dict[str, dict[Constant, None]] = {listing.name: {} for listing in domain.types}
+    listed: dict[str, dict[Constant, None]] = {}
     for listing in domain.types + listings:
         if listing.name not in mentioned:
             hint = suggestion(listing.name, mentioned)
             findings.add(listing.place.says(f"unknown type {listing.name}{hint}"))
         elif listing.members is not None:
-            listed.setdefault(listing.name, set()).update(listing.members)
+            listed.setdefault(listing.name, {}).update(dict.fromkeys(listing.members))
     for name, signature in domain.signature_named.items():
         for batch in batches[name]:
             for type_name, column in zip(signature.types, batch.columns):
                 if type_name not in listed:
-                    mentioned[type_name].update(column)
+                    mentioned[type_name].update(dict.fromkeys(column))
     for body in bodies:
         for type_name, value, in_place in named_members(body):
             if in_place or isinstance(value.constant, str):
-                mentioned[type_name].add(value.constant)
+                mentioned[type_name][value.constant] = None
     types, start = {}, 0
     for name in sorted(mentioned):
         types[name] = Type(name, sorted(listed.get(name, mentioned[name]), key=natural_key), start)
