@@ -167,6 +167,8 @@ def test_group_order_and_classes_against_brute_force(seed):
             for true in projections(clauses, used[-1])
         }
 
+    listed = relsym.solve(dimacs(hard), models="all").models
+    assert len(listed) == len(classes(list(map(list, hard)))) * 2 ** (used[-1] - len(used))
     for construction in ("structure", "chain", "cycle"):
         broken = read_clauses(relsym.break_cnf(dimacs(hard), construction=construction).text)[0]
         assert classes(broken) == classes(list(map(list, hard)))

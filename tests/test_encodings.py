@@ -1,11 +1,13 @@
 """Each encoding admits exactly the assignments that it should."""
 
 import random
+from itertools import combinations, product
 
 import numpy as np
 import pytest
-from helpers import assignments, projections
+from helpers import assignments, domain, projections
 
+import relsym
 from relsym.cnf import sums
 from relsym.cnf.at_most_one import encode_at_most_one
 from relsym.cnf.clauses import FALSE, TRUE, Clauses
@@ -50,3 +52,18 @@ def test_normalising_removes_repeats_tautologies_and_constants():
     for clause in ([2, 1], [1, 2, 2], [1, -1, 3], [3, TRUE], [FALSE, -3], [1, 2]):
         clauses.add_clause(clause)
     assert as_lists(clauses.normalised()) == [[-3], [1, 2]]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_colourings_stay_right_without_their_spare_exclusions(seed, monkeypatch):
+    rng = random.Random(seed)
+    edges = rng.sample(list(combinations(range(6), 2)), rng.randint(4, 13))
+    inputs = domain("colouring"), {"Node": range(6), "Colour": range(3), "Edge": edges}
+    possible = any(all(c[a] != c[b] for a, b in edges) for c in product(range(3), repeat=6))
+    whole = relsym.solve(*inputs, symmetry="none").stats["clauses"]
+    monkeypatch.setattr("relsym.grounding.spare.LEAST_SPARED", 0)
+    for mode in ("auto", "none"):
+        result = relsym.solve(*inputs, symmetry=mode)
+        assert result.status == ("sat" if possible else "unsat")
+        assert all(relsym.check(*inputs, model=model).valid for model in result.models)
+    assert result.stats["clauses"] == whole - 6 * 3

@@ -57,6 +57,7 @@ def test_conditional_breaking_keeps_every_class_in_every_order_and_layout(seed):
 @pytest.mark.parametrize("seed", range(40 * SCALE))
 def test_every_mode_gives_the_answer(seed, monkeypatch):
     monkeypatch.setattr("relsym.solving.oracle._FIRST_SLICE", 1)
+    monkeypatch.setattr("relsym.grounding.spare.LEAST_SPARED", 0)
     theory = Theory(seed + 500)
     for mode in MODES:
         result = relsym.solve(theory.domain, theory.evidence, symmetry=mode, online_period=1)

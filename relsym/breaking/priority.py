@@ -15,7 +15,7 @@ from relsym.symmetry.terms import TermGroup
 _GREEDY_STEPS = 300
 _CLIQUE_STARTS = 8
 _MOST_CONFLICTS = 400_000
-_LONGEST_CLIQUE_GROUP = 64
+_LONGEST_CLIQUE_GROUP = 24
 
 
 def rank_terms(grounding: Grounding, group: TermGroup) -> Array:

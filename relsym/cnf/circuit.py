@@ -179,6 +179,11 @@ class Circuit:
             needed[codes(-gates.inputs[false])] = True
             sizes[gates.label] += len(clauses) - before
 
+    def gate_literals(self) -> list[Array]:
+        """Every literal that a gate reads or defines."""
+        outputs = [batch[:, 2] for batch in self._thresholds]
+        return outputs + [part for gates in self._gates for part in (gates.inputs, gates.outputs)]
+
     def spread(self, pressure: Array) -> None:
         """Passes the pressure on each gate down to its inputs, heavier inputs taking more."""
         for sums, _, outputs in (batch.T for batch in self._thresholds):

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from relsym import limits
-from relsym.arrays import by_length
+from relsym.arrays import Array, by_length
 from relsym.breaking.dimacs import Addition, additions
 from relsym.cnf.clauses import Clauses, Costs
 from relsym.cnf.formula import Formula
@@ -19,6 +20,7 @@ from relsym.runtime.run import Request, Text
 from relsym.settings import Settings
 from relsym.solver_names import DEFAULT_SOLVER
 from relsym.solving.task import Task
+from relsym.symmetry.literals import LiteralGraph
 from relsym.syntax.dimacs import Dimacs, read_dimacs
 from relsym.syntax.source import read_bytes
 
@@ -40,6 +42,19 @@ class LoadedCnf:
             return Addition(Clauses(first_free - 1))
         with reporter.phase("symmetry"):
             return detect_and_break(self.formula, first_free, settings, reporter)
+
+    def one_per_class(self, models: Iterator[Array]) -> Iterator[Array]:
+        """A model colours its true literals. Variables that never occur count as fixed."""
+        literals, seen = LiteralGraph(self.formula.compacted()), set()
+        absent = np.setdiff1d(np.arange(1, self.dimacs.variables + 1), literals.variables)
+        graph = literals.graph
+        for values in models:
+            colours = 2 * graph.colours
+            colours[: graph.points] += values[np.abs(literals.literals)] == (literals.literals > 0)
+            key = values[absent].tobytes(), graph.points and graph.recoloured(colours).certificate()
+            if key not in seen:
+                seen.add(key)
+                yield values
 
     def task(self, settings: Settings, reporter: Reporter) -> Task:
         own, solver = self.formula.clauses, settings.solver or DEFAULT_SOLVER

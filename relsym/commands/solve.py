@@ -14,7 +14,6 @@ from relsym.arrays import Array
 from relsym.cnf.clauses import Costs
 from relsym.commands.load import Loaded, is_dimacs, load, name_of
 from relsym.commands.prepare import Prepared, for_listing, term_classes
-from relsym.errors import InputError
 from relsym.output.numbers import decimal_text
 from relsym.runtime.reporter import Reporter
 from relsym.runtime.run import Request
@@ -41,9 +40,11 @@ class _Results:
     costs: Costs | None
     decode: Callable[[Array], Any]
     numbered: int
+    repair: Callable[[Array], None] = lambda values: None
     best_cost: int | None = None
 
     def model(self, values: Array, cost: int | None) -> None:
+        self.repair(values)
         fields: dict[str, Any] = {"models": [self.decode(values)]}
         if self.numbered:
             variables = np.arange(1, self.numbered + 1)
@@ -75,6 +76,8 @@ def run(request: Request, reporter: Reporter) -> None:
             view=view | {"classes": term_classes(loaded.problem, prepared.groups.evident)}
         )
     atoms = prepared.atoms
+    if not settings.models:
+        prepared.grounding = prepared.grounding.for_one_model()
 
     def decode(values: Array) -> Any:
         return atoms.model(atoms.truths(values), loaded.shown)
@@ -87,7 +90,13 @@ def run(request: Request, reporter: Reporter) -> None:
             for values, _ in representatives(prepared, task, optimum, settings.symmetry != "none")
         )
 
-    results = _Results(reporter, prepared.costs, decode, len(atoms.unknown) * request.numbered)
+    results = _Results(
+        reporter,
+        prepared.costs,
+        decode,
+        len(atoms.unknown) * request.numbered,
+        prepared.grounding.repair,
+    )
     _answer(prepared.task, models, _variants(settings, {*_VARIED, "order", "layout"}), results)
 
 
@@ -105,8 +114,10 @@ def _solve_cnf(request: Request, reporter: Reporter) -> None:
     from relsym.commands.cnf import load_cnf
     from relsym.solving.listing import distinct_models
 
-    if request.settings.models and request.settings.symmetry != "none":
-        raise InputError("--models on a CNF lists every model, and needs --symmetry none")
+    settings = request.settings
+    if settings.models and settings.construction == "structure":
+        # Its later rounds use symmetries of the simplified formula, which merge classes.
+        settings = replace(settings, construction="chain")
     loaded = load_cnf(request, reporter)
     variables = np.arange(1, loaded.dimacs.variables + 1)
     reporter.result(view={"title": name_of(request.domain), "signatures": {"Var": ["Variable"]}})
@@ -115,10 +126,11 @@ def _solve_cnf(request: Request, reporter: Reporter) -> None:
         return {"Var": variables[values[variables], None].tolist()}
 
     def models(task: Task, optimum: int | None) -> Iterator[Array]:
-        return distinct_models(task, variables, optimum)
+        found = distinct_models(task, variables, optimum)
+        return found if settings.symmetry == "none" else loaded.one_per_class(found)
 
     results = _Results(reporter, loaded.costs, decode, len(variables) * request.numbered)
-    _answer(loaded.task, models, _variants(request.settings, _VARIED), results)
+    _answer(loaded.task, models, _variants(settings, _VARIED), results)
 
 
 def _answer(

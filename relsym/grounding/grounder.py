@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from relsym.grounding.clausal import Schema, clause_schemas
 from relsym.grounding.evaluate import Evaluator
 from relsym.grounding.joins import Frame
 from relsym.grounding.size import SizeGuard, estimate_join
+from relsym.grounding.spare import keep_one, spare_groups
 from relsym.theory import logic
 from relsym.theory.problem import Problem, Rule
 
@@ -35,6 +36,15 @@ class Grounding:
     costs: Costs | None
     instances: Counter[str]
     sizes: Counter[str]
+    spare: Sequence[Array] = ()
+
+    def for_one_model(self) -> Grounding:
+        """Equally satisfiable, and perhaps smaller. Its models must go through `repair`."""
+        return self if self.costs else replace(self, spare=spare_groups(self.clauses, self.circuit))
+
+    def repair(self, values: Array) -> None:
+        for (_, groups), spare in zip(self.circuit.at_most_ones, self.spare):
+            keep_one(values, groups[spare])
 
     @property
     def literal_count(self) -> int:
@@ -52,7 +62,10 @@ class Grounding:
         if clauses.has_empty_clause:
             return Clauses(clauses.variables, [np.zeros((1, 0), np.int32)]), sizes
         self.with_gates(clauses, sizes)
-        for name, groups in exclusions:
+        for number, (name, groups) in enumerate(exclusions):
+            if self.spare:
+                # The groups that symmetry has touched are where its proofs happen.
+                groups = groups[~self.spare[number] | (groups == FALSE).any(axis=1)]
             before = len(clauses)
             encode_at_most_one(clauses, groups)
             sizes[name] += len(clauses) - before
