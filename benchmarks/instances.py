@@ -105,11 +105,6 @@ def autocorrelation(length):
     return lines([f"Number = {{0..{length - 1}}}"], sets, pairs, feeds)
 
 
-def golomb(points):
-    pairs = permutations(range(points), 2)
-    return lines(f"Gap(P{p}, P{q}, D{(q - p) % points})" for p, q in pairs)
-
-
 def golfers(groups, size, weeks):
     during = product(range(1, weeks + 1), range(1, groups + 1))
     head = [f"Golfer = {{G1..G{groups * size}}}", f"GroupSize = {size}"]

@@ -62,10 +62,6 @@ class Oracle:
         solver.add_clause([1, -1])
         return solver
 
-    def extension(self) -> Clauses:
-        """An empty set of clauses whose fresh variables are new to this solver."""
-        return Clauses(self.pool.top)
-
     def extend(self, clauses: Clauses) -> None:
         self.pool.top = max(self.pool.top, clauses.variables)
         self._refuted |= clauses.has_empty_clause
