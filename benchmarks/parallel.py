@@ -5,7 +5,7 @@ from distributed import LocalCluster
 from measure import row, solve, table
 
 PROBLEMS = {
-    "11 pigeons, no breaking": ("pigeon", make.pigeon(11, 10), "--symmetry", "none"),
+    "13 pigeons, no breaking": ("pigeon", make.pigeon(13, 12), "--symmetry", "none"),
     "fleet 14, `term`": ("fleet", make.fleet(14, 15), "--symmetry", "term"),
     "peaceable queens 8": ("armies", make.armies(8)),
 }
@@ -15,13 +15,13 @@ def on_workers(count, problem):
     with LocalCluster(
         n_workers=count, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     ) as cluster:
-        return solve(*problem, "--cluster", cluster.scheduler_address, runs=1, limit=120)
+        return solve(*problem, "--cluster", cluster.scheduler_address, runs=1, limit=30)
 
 
 def main():
     table("Problem", "One process", "--jobs 2", "One worker", "Two workers", "Speed-up of two")
     for title, problem in PROBLEMS.items():
-        local = (solve(*problem, "--jobs", jobs, runs=1, limit=120) for jobs in (1, 2))
+        local = (solve(*problem, "--jobs", jobs, runs=1, limit=30) for jobs in (1, 2))
         one, two = (on_workers(count, problem) for count in (1, 2))
         row(title, *local, one, two, f"{one.seconds / two.seconds:.2f}")
 

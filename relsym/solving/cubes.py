@@ -121,36 +121,41 @@ def solve_on_cluster(task: Task, address: str, observer: Observer) -> Answer:
 def _direct(client: Any, finished: Any, task: Task, observer: Observer) -> Answer:
     # The formula is the result of a task, not scattered data, so Dask can rebuild a lost copy.
     run, formula = uuid4().hex, client.submit(_hold, (task,), pure=False)
-    shallow = (_CUBES_PER_WORKER * max(sum(client.nthreads().values()), 1) - 1).bit_length()
-    open_cubes: dict[Any, Cube] = {}
+    waiting: list[Cube] = [()]
+    running: dict[Any, tuple[Cube, str | None]] = {}
     counts: Counter[str] = Counter()
     upper: int | None = None
 
-    def submit(cube: Cube) -> None:
-        budget = 1 if len(cube) < shallow else CUBE_CONFLICTS
-        future = client.submit(
-            _conquer, run, formula, cube, budget, upper, pure=False, priority=len(cube)
-        )
-        open_cubes[future] = cube
-        finished.add(future)
+    def hand_out() -> None:
+        """Left to itself, Dask would queue every cube on the worker that holds the formula."""
+        threads = Counter(client.nthreads())
+        shallow = (_CUBES_PER_WORKER * max(threads.total(), 1) - 1).bit_length()
+        idle = list((threads - Counter(worker for _, worker in running.values())).elements())
+        for worker in (idle or [None] * (not running))[: len(waiting)]:
+            cube = waiting.pop()
+            arguments = run, formula, cube, 1 if len(cube) < shallow else CUBE_CONFLICTS, upper
+            where = {"workers": [worker], "allow_other_workers": True} if worker else {}
+            future = client.submit(_conquer, *arguments, pure=False, **where)
+            running[future] = cube, worker
+            finished.add(future)
 
-    submit(())
+    hand_out()
     for future in finished:
-        outcome, cube = future.result(), open_cubes.pop(future)
-        counts.update(cubes=1, conflicts=outcome.conflicts, splits=bool(outcome.split))
+        outcome, (cube, _) = future.result(), running.pop(future)
+        counts.update(cubes=1, conflicts=outcome.conflicts, splits=int(outcome.split != 0))
         observer.counts(dict(counts))
         if outcome.split:
-            submit((*cube, outcome.split))
-            submit((*cube, -outcome.split))
+            waiting += [(*cube, -outcome.split), (*cube, outcome.split)]
         elif outcome.values is not None and not task.costs:
             observer.model(outcome.values, None)
-            client.cancel(list(open_cubes))
+            client.cancel(list(running))
             return "sat"
         elif outcome.values is not None and task.costs:
             if upper is None or task.costs.paid(outcome.values) < upper:
                 observer.model(outcome.values, upper := task.costs.paid(outcome.values))
-            submit(cube)
-    if open_cubes:
+            waiting.append(cube)
+        hand_out()
+    if waiting or running:
         raise RunError("some cubes were never answered")
     if upper is not None:
         observer.bound(upper)
