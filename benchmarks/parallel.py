@@ -5,7 +5,10 @@ from distributed import LocalCluster
 from measure import row, solve, table
 
 PROBLEMS = {
-    "13 pigeons, no breaking": ("pigeon", make.pigeon(13, 12), "--symmetry", "none"),
+    "random graph, 420 nodes, 3 colours": (
+        "colouring",
+        make.graph(420, make.random_edges(420, 1_000), 3),
+    ),
     "fleet 14, `term`": ("fleet", make.fleet(14, 15), "--symmetry", "term"),
     "peaceable queens 8": ("armies", make.armies(8)),
 }
