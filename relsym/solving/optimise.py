@@ -22,6 +22,7 @@ from relsym.solving.task import Observer, Task
 # The conflicts of one turn, and the effort that RC2 may spend before a second solver is loaded.
 _TURN = 2_000
 _HEAD_START = 300_000
+_BITS_PER_HEAD_START = 6_000
 
 
 class _GapClosed(Exception):
@@ -106,7 +107,9 @@ class Optimiser:
             formula.append([-literal], weight=weight)
         formula.nv = oracle.pool.top
         rc2 = RC2Stratified(formula, exhaust=True, minz=oracle.name not in NO_BUDGETS)
-        start = oracle.effort + _HEAD_START
+        # A large objective is dear to encode as a sum, so RC2 goes on alone for longer.
+        bits = sum(weight.bit_length() for weight in self._costs.weights.values())
+        start = oracle.effort + _HEAD_START * (1 + bits // _BITS_PER_HEAD_START)
 
         def solve(assumptions: Sequence[int], budget: int | None) -> bool | None:
             self._raise_bound(rc2.cost)
