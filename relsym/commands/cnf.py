@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,18 +43,19 @@ class LoadedCnf:
         with reporter.phase("symmetry"):
             return detect_and_break(self.formula, first_free, settings, reporter)
 
-    def one_per_class(self, models: Iterator[Array]) -> Iterator[Array]:
+    def class_key(self) -> Callable[[Array], Hashable]:
         """A model colours its true literals. Variables that never occur count as fixed."""
-        literals, seen = LiteralGraph(self.formula.compacted()), set()
+        literals = LiteralGraph(self.formula.compacted())
         absent = np.setdiff1d(np.arange(1, self.dimacs.variables + 1), literals.variables)
         graph = literals.graph
-        for values in models:
+
+        def key(values: Array) -> Hashable:
             colours = 2 * graph.colours
             colours[: graph.points] += values[np.abs(literals.literals)] == (literals.literals > 0)
-            key = values[absent].tobytes(), graph.points and graph.recoloured(colours).certificate()
-            if key not in seen:
-                seen.add(key)
-                yield values
+            moving = graph.recoloured(colours).certificate() if graph.points else b""
+            return values[absent].tobytes(), moving
+
+        return key
 
     def task(self, settings: Settings, reporter: Reporter) -> Task:
         own, solver = self.formula.clauses, settings.solver or DEFAULT_SOLVER

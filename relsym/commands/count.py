@@ -1,19 +1,16 @@
-"""`relsym count`, and the listing of one model from each class."""
+"""`relsym count`, and the classes of models that listing shares with it."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 
-from relsym.arrays import Array
 from relsym.commands.load import load
 from relsym.commands.prepare import Prepared, for_listing
 from relsym.runtime.reporter import Reporter
 from relsym.runtime.run import Request
-from relsym.solving.listing import distinct_models
-from relsym.solving.task import Task
+from relsym.settings import Settings
+from relsym.solving.listing import distinct_models, one_per_class
 from relsym.symmetry.canonical import ModelClasses
 from relsym.symmetry.structure import evidence_structure
 from relsym.symmetry.terms import find_term_group
@@ -21,17 +18,13 @@ from relsym.symmetry.terms import find_term_group
 _SECONDS_BETWEEN_REPORTS = 0.2
 
 
-def representatives(
-    prepared: Prepared, task: Task, optimum: int | None, one_per_class: bool
-) -> Iterator[tuple[Array, Callable[[], int]]]:
-    """Models that differ on the shown predicates, each with a way to get the size of its class."""
-    group = find_term_group(evidence_structure(prepared.loaded.problem))
-    classes = ModelClasses(prepared.atoms, group, prepared.loaded.shown)
-    seen: set[bytes] = set()
-    for values in distinct_models(task, classes.variables, optimum):
-        if not one_per_class or (key := classes.key(values)) not in seen:
-            seen.update([key] if one_per_class else [])
-            yield values, partial(classes.size, values)
+def model_classes(prepared: Prepared, settings: Settings) -> ModelClasses:
+    """Classes are orbits of the whole term group, even where less of it was found and broken."""
+    if prepared.groups and settings.symmetry != "tequiv":
+        group = prepared.groups.evident
+    else:
+        group = find_term_group(evidence_structure(prepared.loaded.problem))
+    return ModelClasses(prepared.atoms, group, prepared.loaded.shown)
 
 
 def run(request: Request, reporter: Reporter) -> None:
@@ -42,8 +35,9 @@ def run(request: Request, reporter: Reporter) -> None:
     models = classes = 0
     reported = time.monotonic()
     with reporter.phase("counting"):
-        for _, size in representatives(prepared, task, None, one_per_class=True):
-            models, classes = models + size(), classes + 1
+        orbits = model_classes(prepared, settings)
+        for values in one_per_class(distinct_models(task, orbits.variables, None), orbits.key):
+            models, classes = models + orbits.size(values), classes + 1
             if time.monotonic() > reported + _SECONDS_BETWEEN_REPORTS:
                 reporter.result(models=models, classes=classes)
                 reported = time.monotonic()

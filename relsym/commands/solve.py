@@ -18,6 +18,7 @@ from relsym.output.numbers import decimal_text
 from relsym.runtime.reporter import Reporter
 from relsym.runtime.run import Request
 from relsym.settings import Settings
+from relsym.solving.listing import distinct_models, one_per_class
 from relsym.solving.search import search
 from relsym.solving.task import Answer, Task
 
@@ -83,12 +84,11 @@ def run(request: Request, reporter: Reporter) -> None:
         return atoms.model(atoms.truths(values), loaded.shown)
 
     def models(task: Task, optimum: int | None) -> Iterator[Array]:
-        from relsym.commands.count import representatives
+        from relsym.commands.count import model_classes
 
-        return (
-            values
-            for values, _ in representatives(prepared, task, optimum, settings.symmetry != "none")
-        )
+        classes = model_classes(prepared, settings)
+        found = distinct_models(task, classes.variables, optimum)
+        return found if settings.symmetry == "none" else one_per_class(found, classes.key)
 
     results = _Results(
         reporter,
@@ -112,7 +112,6 @@ def _view(request: Request, loaded: Loaded) -> dict[str, Any]:
 
 def _solve_cnf(request: Request, reporter: Reporter) -> None:
     from relsym.commands.cnf import load_cnf
-    from relsym.solving.listing import distinct_models
 
     settings = request.settings
     if settings.models and settings.construction == "structure":
@@ -127,7 +126,7 @@ def _solve_cnf(request: Request, reporter: Reporter) -> None:
 
     def models(task: Task, optimum: int | None) -> Iterator[Array]:
         found = distinct_models(task, variables, optimum)
-        return found if settings.symmetry == "none" else loaded.one_per_class(found)
+        return found if settings.symmetry == "none" else one_per_class(found, loaded.class_key())
 
     results = _Results(reporter, loaded.costs, decode, len(variables) * request.numbered)
     _answer(loaded.task, models, _variants(settings, _VARIED), results)

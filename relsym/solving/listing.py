@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
 
 import numpy as np
 
@@ -21,3 +21,12 @@ def distinct_models(task: Task, variables: Array, optimum: int | None) -> Iterat
     while oracle.solve():
         yield (values := oracle.values())
         oracle.add_clause(np.where(values[variables], -variables, variables).tolist())
+
+
+def one_per_class(models: Iterator[Array], key: Callable[[Array], Hashable]) -> Iterator[Array]:
+    """The first model with each key."""
+    seen: set[Hashable] = set()
+    for values in models:
+        if (label := key(values)) not in seen:
+            seen.add(label)
+            yield values
