@@ -15,6 +15,11 @@ from relsym.arrays import Array, find, group_equal, place_in_run, run_starts
 from relsym.cnf.clauses import FALSE, TRUE, Clauses, constants
 from relsym.settings import Order
 
+# However small the formula, its chains may hold this many pairs.
+LEAST_BUDGET = 60_000
+# Lines that act on pairs, as nodes do on edges, get a chain for every swap up to this many.
+LARGEST_FULLY_SWAPPED = 20
+
 
 def _nothing() -> Array:
     return np.zeros(0, np.int64)

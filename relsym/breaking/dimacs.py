@@ -9,7 +9,7 @@ from itertools import chain
 import numpy as np
 
 from relsym.arrays import Array
-from relsym.breaking.chains import Chains, encode_chains
+from relsym.breaking.chains import LARGEST_FULLY_SWAPPED, LEAST_BUDGET, Chains, encode_chains
 from relsym.breaking.cycles import break_by_cycles
 from relsym.breaking.moves import Moves, pairs_of
 from relsym.breaking.stabilisers import add_orbit_clauses, derive_units, implications
@@ -23,8 +23,6 @@ from relsym.symmetry.phases import phase_pivots
 from relsym.symmetry.stars import Star, find_stars
 
 _MOST_DETECTIONS = 100
-_LEAST_BUDGET = 60_000
-_LARGEST_FULLY_SWAPPED = 20
 
 
 @dataclass(frozen=True)
@@ -97,7 +95,7 @@ def _by_structure(formula: Formula, order: Order | None, first_free: int) -> Ite
         if not len(generators := graph.generators()):
             return
         generator_count += len(generators)
-        earlier, budget = list(factors), max(_LEAST_BUDGET, formula.clauses.literal_count // 50)
+        earlier, budget = list(factors), max(LEAST_BUDGET, formula.clauses.literal_count // 50)
         for stars, others in chain(
             [([], generators)], find_stars(graph.graph, generators, graph.verified)
         ):
@@ -129,7 +127,7 @@ def _moves(graph: LiteralGraph, stars: list[Star], others: Array) -> Moves:
     """Adjacent swaps of each star's lines; all swaps where a few lines carry pairs."""
     parts = []
     for star in stars:
-        on_pairs = (star.lines.sum(axis=0) > 1).any() and len(star) <= _LARGEST_FULLY_SWAPPED
+        on_pairs = (star.lines.sum(axis=0) > 1).any() and len(star) <= LARGEST_FULLY_SWAPPED
         pairs = zip(*pairs_of(len(star), range(1, len(star) if on_pairs else 2)))
         parts.append(_sparse(np.array([star.swap(i, j) for i, j in pairs])))
     return Moves.joined([*parts, _sparse(others)])

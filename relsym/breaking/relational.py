@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from relsym.arrays import distinct, run_starts
-from relsym.breaking.chains import encode_chains
+from relsym.breaking.chains import LEAST_BUDGET, encode_chains
 from relsym.breaking.moves import chains_of
 from relsym.breaking.orbitopes import fixed_false
 from relsym.breaking.order import AtomOrder, choose_order
@@ -25,8 +25,7 @@ from relsym.theory.problem import Problem
 if TYPE_CHECKING:
     from relsym.breaking.online import OnlineBreaker
 
-# Chains hold this many pairs in all, or one for each so many literals of the formula.
-_LEAST_BUDGET = 60_000
+# In a large formula, chains may hold one pair for each so many literals.
 _LITERALS_PER_PAIR = 100
 _LEAST_MOVED_ATOMS = 4_000_000
 _AUTO_CONDITIONAL_SHARE = 4
@@ -74,7 +73,7 @@ def break_symmetry(
     order = choose_order(
         grounding, groups.evident, widest.orbits(), direction, settings.layout, boards
     )
-    budget = max(_LEAST_BUDGET, grounding.literal_count // _LITERALS_PER_PAIR)
+    budget = max(LEAST_BUDGET, grounding.literal_count // _LITERALS_PER_PAIR)
     broken = _break_evident(grounding, groups.evident, order, settings.symmetry == "tequiv", budget)
     if not groups.hidden or broken.clauses.has_empty_clause:
         return broken

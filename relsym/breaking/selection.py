@@ -8,15 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from relsym.arrays import Array, place_in_run
-from relsym.breaking.chains import Chains
+from relsym.breaking.chains import LARGEST_FULLY_SWAPPED, Chains
 from relsym.breaking.moves import Moves, atoms_per_term, pairs_of
 from relsym.breaking.order import AtomOrder
 from relsym.symmetry.decompose import Piece
 from relsym.symmetry.families import SMALL_GROUP, all_elements, alternating_elements, can_list
 from relsym.symmetry.terms import Move, TermGroup
 
-# A class that acts on pairs, as nodes do on edges, gets all its swaps up to this size.
-_LARGEST_FULLY_SWAPPED = 20
 _MOST_ORBITOPES = 500
 
 
@@ -43,7 +41,7 @@ def select_moves(group: TermGroup, order: AtomOrder, classes_only: bool) -> Sele
         in_pairs = _acts_on_pairs(order) & (not classes_only)
         for rows in families:
             farthest = 2 if "snake" in order.layout else 1
-            if in_pairs[rows].any() and len(rows) <= _LARGEST_FULLY_SWAPPED:
+            if in_pairs[rows].any() and len(rows) <= LARGEST_FULLY_SWAPPED:
                 farthest = len(rows)
             if farthest > 1:
                 first, second = pairs_of(len(rows), range(2, farthest + 1))

@@ -116,7 +116,6 @@ class Graph:
         """Exact: nauty's floating-point count is used only while it has no exponent."""
         if self._is_small and self._nauty_group[2] == 0:
             return round(self._nauty_group[1])
-        sys.set_int_max_str_digits(0)
         return int(self._sparse.count_automorphisms(color=self.colours.tolist()))
 
     def certificate(self) -> bytes:
