@@ -9,7 +9,7 @@ from measure import domain, row, solve, table
 from race import further_problems, headline_problems
 
 import relsym
-from relsym.solving.oracle import Oracle
+from relsym.engines.sat.oracle import Oracle
 
 
 def compare(flag, values, problems):

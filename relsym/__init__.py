@@ -3,13 +3,13 @@
 The names in `__all__` are the public API; every submodule is private.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from relsym.errors import InputError, LimitError, RelsymError, RunError
 
 if TYPE_CHECKING:
     from relsym.api import break_cnf, check, count, explain, ground, solve, symmetries
+    from relsym.examples import example
     from relsym.results import (
         CheckResult,
         CountResult,
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
         SolveResult,
         SymmetriesResult,
     )
-    from relsym.shipped_files import example
 
 __version__ = "0.1.0"
 __all__ = [
@@ -47,8 +46,10 @@ def __getattr__(name: str) -> Any:
     """Imports on first use, so that the command line does not pay for the API."""
     if name not in __all__:
         raise AttributeError(f"module 'relsym' has no attribute {name!r}")
-    home = "results" if name.endswith("Result") else "shipped_files" if name == "example" else "api"
-    return getattr(import_module(f"relsym.{home}"), name)
+    from relsym import api, examples, results
+
+    home = results if name.endswith("Result") else examples if name == "example" else api
+    return getattr(home, name)
 
 
 def __dir__() -> list[str]:

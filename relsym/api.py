@@ -11,21 +11,23 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from relsym import results
+from relsym import events, results
+from relsym.commands import preloaded  # noqa: F401
 from relsym.errors import InputError, suggestion
-from relsym.options import OPTIONS
+from relsym.numerals import nearest_float
+from relsym.options import DECLARATIONS, Options, build_options, declared_for
+from relsym.output.page import fragment
 from relsym.output.saving import save
-from relsym.runtime.child import Event
-from relsym.runtime.run import Request, Text, preload, run
-from relsym.runtime.writing import run_to_file
-from relsym.settings import Settings
+from relsym.request import Item, Request, Text
+from relsym.runtime import run
 from relsym.syntax.parsing import load_parsers
+
+results.Result._draw = fragment
 
 Path = str | os.PathLike[str]
 Evidence = Path | Mapping[str, Any] | list[Any] | tuple[Any, ...]
 
 _FILE_NAME = re.compile(r"[^\n]*\.[A-Za-z][A-Za-z0-9]{1,5}")
-_LISTS = ("show", "assume", "query", "open", "closed", "board")
 
 
 def solve(
@@ -40,32 +42,31 @@ def solve(
 
     `on_model(model, objective)` is called for each better or listed model as it arrives.
     """
-    objective: Any = None
+    objective: float | None = None
 
-    def listen(event: Event) -> None:
+    def listen(event: events.Event) -> None:
         nonlocal objective
-        match event:
-            case ("result", {"models": [model]}) if on_model:
-                on_model(model, objective := event[1].get("objective"))
-            case ("model", model) if on_model:
-                on_model(model, objective)
+        if isinstance(event, events.Found) and event.objectives:
+            objective = nearest_float(event.objectives[0])
+        if isinstance(event, events.Found | events.Listed) and on_model:
+            on_model(event.model, objective)
 
     request = _request("solve", domain, evidence, options)
-    result = run(request, listen)
-    save(result, request, _path(csv), _path(html))
+    result = run.solve(request, listen)
+    save(result, request.inputs, _path(csv), _path(html))
     return result
 
 
 def symmetries(domain: Path, *evidence: Evidence, **options: Any) -> results.SymmetriesResult:
     """Finds the classes of interchangeable terms, the other generators and the group's order."""
-    return run(_request("symmetries", domain, evidence, options))
+    return run.symmetries(_request("symmetries", domain, evidence, options))
 
 
 def ground(
     domain: Path, *evidence: Evidence, output: Path | None = None, **options: Any
 ) -> results.FormulaResult:
     """Writes DIMACS, or WCNF with an objective, to `output` or else to the result's `text`."""
-    return run_to_file(_request("ground", domain, evidence, options), _path(output))
+    return run.to_file(run.ground, _request("ground", domain, evidence, options), _path(output))
 
 
 def check(
@@ -73,24 +74,24 @@ def check(
 ) -> results.CheckResult:
     """Evaluates a model without the CNF or a solver. Unlisted open atoms are false."""
     request = _request("check", domain, evidence, options)
-    return run(
+    return run.check(
         replace(request, model=model if isinstance(model, Mapping) else _input(model, "<model>"))
     )
 
 
 def count(domain: Path, *evidence: Evidence, **options: Any) -> results.CountResult:
     """Counts the models of the hard rules, and their classes."""
-    return run(_request("count", domain, evidence, options))
+    return run.count(_request("count", domain, evidence, options))
 
 
 def explain(domain: Path, *evidence: Evidence, **options: Any) -> results.ExplainResult:
     """Finds a minimal set of rules and facts that cannot hold together."""
-    return run(_request("explain", domain, evidence, options))
+    return run.explain(_request("explain", domain, evidence, options))
 
 
 def break_cnf(formula: Path, output: Path | None = None, **options: Any) -> results.FormulaResult:
     """Adds symmetry-breaking clauses to a CNF or WCNF, given as a file or as text."""
-    return run_to_file(_request("break", formula, (), options), _path(output))
+    return run.to_file(run.break_cnf, _request("break", formula, (), options), _path(output))
 
 
 def _request(
@@ -100,18 +101,15 @@ def _request(
     source = _input(domain, "<domain>")
     if isinstance(source, Text) and re.search(r"^p w?cnf ", str(source.content), re.MULTILINE):
         source = Text("<formula>", str(source.content).encode(errors="replace"))
-    settings = _settings(command, options)
-    # Loaded once here, the modules are inherited by the worker of every call.
-    preload(command)
     load_parsers()
-    return Request(command, source, tuple(items), settings)
+    return Request(source, tuple(items), _options(command, options))
 
 
 def _path(path: Path | None) -> str | None:
     return None if path is None else os.fspath(path)
 
 
-def _flattened(item: Any) -> list[Any]:
+def _flattened(item: Any) -> list[Item]:
     if isinstance(item, list | tuple):
         return [inner for part in item for inner in _flattened(part)]
     return (
@@ -134,25 +132,24 @@ def _input(item: Any, label: str) -> str | Text:
 
 
 @cache
-def _adapter() -> TypeAdapter[Settings]:
-    return TypeAdapter(Settings)
+def _adapter(name: str) -> TypeAdapter[Any]:
+    return TypeAdapter(DECLARATIONS[name].type)
 
 
-def _settings(command: str, options: dict[str, Any]) -> Settings:
-    for name in options:
-        if name not in OPTIONS[command]:
-            raise InputError(f"{command} has no option {name}{suggestion(name, OPTIONS[command])}")
-    given = {
-        name: (value,) if name in _LISTS and isinstance(value, str) else value
-        for name, value in options.items()
-    }
-    if isinstance(given.get("why"), list | tuple):
-        given["why"] = tuple(map(str, given["why"]))
-    try:
-        return (
-            _adapter().validate_python({k: v for k, v in given.items() if v is not None}).checked()
-        )
-    except ValidationError as error:
-        raise InputError(
-            *(f"option {issue['loc'][0]}: {issue['msg']}" for issue in error.errors())
-        ) from None
+def _options(command: str, given: dict[str, Any]) -> Options:
+    declared, values, faults = declared_for(command), {}, []
+    for name, value in given.items():
+        if name not in declared:
+            raise InputError(f"{command} has no option {name}{suggestion(name, declared)}")
+        if declared[name].repeats and isinstance(value, str):
+            value = (value,)
+        if name == "why" and isinstance(value, list | tuple):
+            value = tuple(map(str, value))
+        try:
+            if value is not None:
+                values[name] = _adapter(name).validate_python(value)
+        except ValidationError as error:
+            faults += [f"option {name}: {issue['msg']}" for issue in error.errors()]
+    if faults:
+        raise InputError(*faults)
+    return build_options(values)

@@ -90,3 +90,7 @@ def suggestion(name: object, known: Iterable[object], cutoff: float = 0.6) -> st
 
 def plural(count: int, noun: str, many: str = "") -> str:
     return f"{count:,} {noun if count == 1 else many or noun + 's'}"
+
+
+def internal_error(cause: str) -> RunError:
+    return RunError(f"internal error: {cause}; no answer is given")

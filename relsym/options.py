@@ -1,61 +1,239 @@
-"""Which options each command takes, and what the command line says of them."""
+"""Every option, declared once. The command line and the API are both derived from these classes.
 
-from __future__ import annotations
+A stage takes the class that holds its options, and never the whole set.
+"""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass, field, fields
+from typing import Any, Literal, NamedTuple, get_origin
 
 from relsym import limits
+from relsym.errors import InputError
+from relsym.solver_names import CPSAT, SOLVERS, full_solver_name
 
-_INPUT = ("assume", "encoding", "header", "query", "open", "closed", "timeout", "max_size")
-_BREAKING = ("symmetry", "order", "layout", "board")
-_DETECTION = ("construction", "detect_timeout")
-_ONLINE = ("online_depth", "online_period", "online_clauses")
-_SEARCH = ("solver", "seed")
+Symmetry = Literal["auto", "none", "tequiv", "term", "cond", "online", "cnf"]
+Order = Literal["lex", "anti-lex", "gray", "anti-gray"]
+Layout = Literal[
+    "auto", "row", "col", "snake", "col-snake", "spiral", "reverse", "inside-out", "outside-in"
+]
+Header = Literal["auto", "yes", "no"]
+Strategy = Literal["auto", "core", "improve"]
+Construction = Literal["structure", "chain", "cycle"]
 
-OPTIONS = {
-    "solve": (
-        *_BREAKING,
-        "models",
-        "show",
-        *_SEARCH,
-        "strategy",
-        "jobs",
-        "cluster",
-        *_INPUT,
-        *_ONLINE,
-        *_DETECTION,
-    ),
-    "symmetries": ("symmetry", "why", *_INPUT),
-    "ground": (*_BREAKING, *_INPUT, *_DETECTION),
-    "check": _INPUT,
-    "count": (*_BREAKING, "show", *_SEARCH, *_INPUT),
-    "explain": (*_BREAKING, *_SEARCH, *_INPUT),
-    "break": ("order", "timeout", *_DETECTION),
+_MOST_DEFAULT_JOBS = 8
+
+# The commands that take each group of options.
+_SEARCHING = ("solve", "count", "explain")
+_BREAKING = (*_SEARCHING, "ground")
+_READING = (*_BREAKING, "symmetries", "check")
+_DETECTING = ("solve", "ground", "break")
+
+
+class About(NamedTuple):
+    """With `commas`, one value may hold several names."""
+
+    commands: tuple[str, ...]
+    help: str
+    placeholder: str | None = None
+    least: float | None = None
+    most: float = math.inf
+    commas: bool = False
+
+
+def _option(default: Any, *about: Any, **details: Any) -> Any:
+    return field(default=default, metadata={"about": About(*about, **details)})
+
+
+@dataclass(frozen=True)
+class Reading:
+    assume: tuple[str, ...] = _option((), _READING, "one more fact, such as 'Roost(P7)'", "LITERAL")
+    show: tuple[str, ...] = _option(
+        (), ("solve", "count"), "report only these predicates", "PRED", commas=True
+    )
+    board: tuple[str, ...] = _option(
+        (), _BREAKING, "the members of TYPE, in natural order, fill a grid row by row", "TYPE=RxC"
+    )
+    encoding: str | None = _option(
+        None, _READING, "the encoding of files that are not Unicode (default: cp1252)", "NAME"
+    )
+    header: Header = _option(
+        "auto", _READING, "whether CSV files start with a header row (default: auto)"
+    )
+    query: tuple[str, ...] = _option(
+        (), _READING, "the query predicates of a .mln file", "P,Q", commas=True
+    )
+    open: tuple[str, ...] = _option(
+        (), _READING, "predicates of a .mln file to leave open", "P,Q", commas=True
+    )
+    closed: tuple[str, ...] = _option(
+        (), _READING, "predicates of a .mln file to close", "P,Q", commas=True
+    )
+    max_size: int = _option(
+        limits.GROUND_SIZE,
+        _READING,
+        f"the most ground instances of a rule (default: {limits.GROUND_SIZE:,})",
+        "N",
+        least=1,
+    )
+
+
+@dataclass(frozen=True)
+class Breaking:
+    symmetry: Symmetry = _option(
+        "auto", (*_BREAKING, "symmetries"), "which symmetries to break (default: auto)"
+    )
+    order: Order | None = _option(
+        None,
+        (*_BREAKING, "break"),
+        "which model of each class survives (default: lex to minimise, else anti-lex)",
+    )
+    layout: Layout = _option(
+        "auto", _BREAKING, "how a predicate's grid is read as a sequence (default: auto)"
+    )
+    online_depth: int = _option(
+        1_000, ("solve",), "stop tracking contexts past K observed assignments", "K", least=0
+    )
+    online_period: int = _option(
+        4, ("solve",), "update contexts every J observed assignments", "J", least=1
+    )
+    online_clauses: int = _option(
+        200_000, ("solve",), "add at most N clauses during the search", "N", least=0
+    )
+    construction: Construction = _option(
+        "structure", _DETECTING, "how the symmetries of a CNF are broken (default: structure)"
+    )
+    detect_timeout: float = _option(
+        10.0,
+        _DETECTING,
+        "the time for finding the symmetries of a CNF (default: 10)",
+        "SECONDS",
+        least=0,
+    )
+
+
+@dataclass(frozen=True)
+class Search:
+    solver: str | None = _option(
+        None,
+        _SEARCHING,
+        "cpsat, or a SAT solver such as cadical, kissat or glucose (default: both engines)",
+        "NAME",
+    )
+    seed: int = _option(
+        0, _SEARCHING, "vary the search; with --jobs 1, equal seeds give equal runs", "N", least=0
+    )
+    strategy: Strategy = _option(
+        "auto", ("solve",), "SAT optimises by cores, by improving models, or both in turn (default)"
+    )
+    jobs: int | None = _option(
+        None,
+        ("solve",),
+        f"the cores to use (default: those available, up to {_MOST_DEFAULT_JOBS})",
+        "N",
+        least=1,
+        most=256,
+    )
+    cluster: str | None = _option(
+        None, ("solve",), "solve on the trusted Dask scheduler at ADDRESS", "ADDRESS"
+    )
+
+    @property
+    def cores(self) -> int:
+        return self.jobs or min(len(available_cores()), _MOST_DEFAULT_JOBS)
+
+
+@dataclass(frozen=True)
+class Options:
+    reading: Reading = Reading()
+    breaking: Breaking = Breaking()
+    search: Search = Search()
+    models: int | Literal["all"] | None = _option(
+        None, ("solve",), "list one model from each class", "N|all", least=1
+    )
+    why: tuple[str, str] | None = _option(
+        None, ("symmetries",), "say what keeps two terms apart", "TERM"
+    )
+    timeout: float | None = _option(
+        None, (*_READING, "break"), "stop after this long", "SECONDS", least=0
+    )
+
+
+class Declaration(NamedTuple):
+    name: str
+    type: Any
+    default: Any
+    about: About
+    owner: type
+
+    @property
+    def flag(self) -> str:
+        return f"--{self.name.replace('_', '-')}"
+
+    @property
+    def repeats(self) -> bool:
+        return get_origin(self.type) is tuple
+
+
+DECLARATIONS = {
+    one.name: Declaration(one.name, one.type, one.default, one.metadata["about"], owner)
+    for owner in (Breaking, Search, Options, Reading)
+    for one in fields(owner)
+    if one.metadata and one.default is not MISSING
 }
 
-# The placeholder and the help of each.
-HELP = {
-    "symmetry": ("", "which symmetries to break (default: auto)"),
-    "order": ("", "which model of each class survives (default: lex to minimise, else anti-lex)"),
-    "layout": ("", "how a predicate's grid is read as a sequence (default: auto)"),
-    "board": ("TYPE=RxC", "the members of TYPE, in natural order, fill a grid row by row"),
-    "models": ("N|all", "list one model from each class"),
-    "show": ("PRED", "report only these predicates"),
-    "solver": ("NAME", "a PySAT solver, such as cadical, kissat, glucose or minisat"),
-    "seed": ("N", "vary the search; equal seeds give equal runs"),
-    "strategy": ("", "optimise by cores, by improving models, or both in turn (default)"),
-    "jobs": ("N", "race N solvers and orders in separate processes"),
-    "cluster": ("ADDRESS", "solve on the trusted Dask scheduler at ADDRESS"),
-    "assume": ("LITERAL", "one more fact, such as 'Roost(P7)'"),
-    "encoding": ("NAME", "the encoding of files that are not Unicode (default: cp1252)"),
-    "header": ("", "whether CSV files start with a header row (default: auto)"),
-    "query": ("P,Q", "the query predicates of a .mln file"),
-    "open": ("P,Q", "predicates of a .mln file to leave open"),
-    "closed": ("P,Q", "predicates of a .mln file to close"),
-    "timeout": ("SECONDS", "stop after this long"),
-    "max_size": ("N", f"the most ground instances of a rule (default: {limits.GROUND_SIZE:,})"),
-    "online_depth": ("K", "stop tracking contexts past K observed assignments"),
-    "online_period": ("J", "update contexts every J observed assignments"),
-    "online_clauses": ("N", "add at most N clauses during the search"),
-    "construction": ("", "how the symmetries of a CNF are broken (default: structure)"),
-    "detect_timeout": ("SECONDS", "the time for finding the symmetries of a CNF (default: 10)"),
-    "why": ("TERM", "say what keeps two terms apart"),
-}
+
+def available_cores() -> list[int]:
+    if hasattr(os, "sched_getaffinity"):
+        return sorted(os.sched_getaffinity(0))
+    return list(range(os.cpu_count() or 1))
+
+
+def declared_for(command: str) -> dict[str, Declaration]:
+    return {name: one for name, one in DECLARATIONS.items() if command in one.about.commands}
+
+
+def build_options(given: Mapping[str, Any]) -> Options:
+    """From values of the declared types, by name. Raises InputError."""
+    values = {name: _checked(DECLARATIONS[name], value) for name, value in given.items()}
+    solver = values.pop("solver", "auto")
+    if solver != "auto":
+        values["solver"] = full_solver_name(solver)
+    # Detection leaves at least half of the time to the search.
+    detection = values.get("detect_timeout", Breaking.detect_timeout)
+    values["detect_timeout"] = min(detection, (values.get("timeout") or math.inf) / 2)
+
+    def of(owner: type) -> dict[str, Any]:
+        return {name: value for name, value in values.items() if DECLARATIONS[name].owner is owner}
+
+    options = Options(
+        Reading(**of(Reading)), Breaking(**of(Breaking)), Search(**of(Search)), **of(Options)
+    )
+    _check_together(options)
+    return options
+
+
+def _checked(declaration: Declaration, value: Any) -> Any:
+    about = declaration.about
+    if about.least is not None and value != "all" and not about.least <= value <= about.most:
+        bounded = about.most < math.inf
+        span = f"from {about.least} to {about.most}" if bounded else f"at least {about.least}"
+        raise InputError(f"{declaration.flag} must be {span}, not {value}")
+    if about.commas:
+        parts = (part.strip() for names in value for part in names.split(","))
+        return tuple(dict.fromkeys(filter(None, parts)))
+    return value
+
+
+def _check_together(options: Options) -> None:
+    search, online = options.search, options.breaking.symmetry == "online"
+    able = [name for name, abilities in SOLVERS.items() if abilities.propagators]
+    if online and search.solver not in (None, *able):
+        raise InputError(f"--symmetry online needs {' or '.join(able)}")
+    if search.cluster and (options.models or (search.jobs or 1) > 1 or online):
+        raise InputError("--cluster does not combine with --models, --jobs or --symmetry online")
+    if search.cluster and search.solver not in (None, CPSAT):
+        name = str(search.solver)
+        if not SOLVERS[name].budgets:
+            raise InputError(f"--cluster needs a solver with conflict budgets, which {name} lacks")

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from collections.abc import Callable
+from typing import Any, ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-Constant = int | str
+from relsym.view import Constant, Rows, View
 
 
 class _Record(BaseModel):
@@ -19,10 +20,11 @@ class Result(_Record):
     warnings: list[str] = []
     stats: dict[str, Any] = {}
 
-    def _repr_html_(self) -> str:
-        from relsym.output.page import fragment
+    # The API says how a notebook shows a result, so that results need not know of pages.
+    _draw: ClassVar[Callable[[Result], str] | None] = None
 
-        return fragment(self)
+    def _repr_html_(self) -> str | None:
+        return Result._draw(self) if Result._draw else None
 
 
 class Stoppable(Result):
@@ -34,16 +36,6 @@ class TermClass(_Record):
     members: list[Constant]
 
 
-class View(_Record):
-    """What a picture needs beyond the model."""
-
-    title: str = ""
-    signatures: dict[str, list[str]] = {}
-    members: dict[str, list[Constant]] = {}
-    classes: list[TermClass] = []
-    boards: dict[str, tuple[int, int]] = {}
-
-
 class SolveResult(Stoppable):
     """`bound` is the best that any model's objective could still be."""
 
@@ -51,7 +43,7 @@ class SolveResult(Stoppable):
     objective: float | None = None
     exact_objective: str | None = None
     bound: float | None = None
-    models: list[dict[str, list[list[Constant]]]] = []
+    models: list[Rows] = []
     view: View = Field(default_factory=View, exclude=True, repr=False)
     assignment: list[int] = Field(default=[], exclude=True, repr=False)
 
@@ -133,14 +125,3 @@ class ExplainResult(Stoppable):
     declarations: list[str] = []
     reading: list[str] = []
     sources: list[Cause] = []
-
-
-RESULTS: dict[str, type[Result]] = {
-    "solve": SolveResult,
-    "symmetries": SymmetriesResult,
-    "ground": FormulaResult,
-    "break": FormulaResult,
-    "check": CheckResult,
-    "count": CountResult,
-    "explain": ExplainResult,
-}

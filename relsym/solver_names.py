@@ -1,36 +1,58 @@
-"""The SAT solvers on offer, and what each cannot do."""
+"""The solvers on offer, and what each SAT solver can do. Tests hold the table against PySAT."""
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from relsym.errors import InputError, suggestion
 
+
+class Abilities(NamedTuple):
+    """A solver that is not `incremental` ignores assumptions, and answers only once.
+
+    `budgets` stop a call after some conflicts; Glucose may run on to its next restart.
+    `lookahead` gives the literals that assumptions imply.
+    """
+
+    incremental: bool = True
+    budgets: bool = True
+    lookahead: bool = True
+    counts_propagations: bool = True
+    propagators: bool = False
+
+
+CPSAT = "cpsat"
 DEFAULT_SOLVER = "cadical195"
-SOLVERS = (
-    *("cadical103", "cadical153", "cadical195", "cadical300", "glucose3", "glucose4", "glucose42"),
-    *("gluecard3", "gluecard4", "kissat404", "lingeling", "maplechrono", "maplecm", "maplesat"),
-    *("mergesat3", "minicard", "minisat22", "minisatgh"),
-)
+SOLVERS = {
+    "cadical103": Abilities(lookahead=False),
+    "cadical153": Abilities(),
+    "cadical195": Abilities(propagators=True),
+    "cadical300": Abilities(propagators=True),
+    **dict.fromkeys(("glucose3", "glucose4", "glucose42", "gluecard3", "gluecard4"), Abilities()),
+    "kissat404": Abilities(False, False, False, False),
+    "lingeling": Abilities(budgets=False, lookahead=False),
+    "maplechrono": Abilities(),
+    **dict.fromkeys(("maplecm", "maplesat"), Abilities(counts_propagations=False)),
+    **dict.fromkeys(("mergesat3", "minicard", "minisat22", "minisatgh"), Abilities()),
+}
 ALIASES = {
     "cadical": "cadical195",
     "glucose": "glucose4",
     "kissat": "kissat404",
     "minisat": "minisat22",
+    "cp-sat": CPSAT,
 }
-# Kissat ignores assumptions, and cannot be called again after an answer.
-ONE_SHOT = ("kissat404",)
-NO_BUDGETS = ("kissat404", "lingeling")
-WITH_PROPAGATORS = ("cadical195", "cadical300")
 
 
 def full_solver_name(name: str) -> str:
     """Takes a name above, or one of PySAT's abbreviations."""
     name = ALIASES.get(name.lower(), name.lower())
-    if name in SOLVERS:
+    if name in SOLVERS or name == CPSAT:
         return name
     from pysat.solvers import SolverNames
 
     for full in SOLVERS:
         if name in getattr(SolverNames, full, ()):
             return full
-    hint = suggestion(name, [*ALIASES, *SOLVERS]) or "."
-    raise InputError(f"unknown solver {name}{hint} The solvers are {', '.join(SOLVERS)}")
+    hint = suggestion(name, [CPSAT, *ALIASES, *SOLVERS]) or "."
+    raise InputError(f"unknown solver {name}{hint} The solvers are {', '.join([CPSAT, *SOLVERS])}")

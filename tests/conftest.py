@@ -13,5 +13,5 @@ def pytest_configure():
     for module in pkgutil.walk_packages(relsym.__path__, "relsym."):
         if not module.name.endswith("__main__"):
             import_module(module.name)
-    import_module("relsym.symmetry.graphs").load_igraph()
+    import_module("relsym.symmetry.groups.graphs").load_igraph()
     import_module("pynauty")

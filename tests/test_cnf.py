@@ -12,7 +12,7 @@ from helpers import ORDERS, assignments, cli, projections, read_clauses, satisfi
 from test_random_theories import SCALE
 
 import relsym
-from relsym.breaking.cycles import cycle_predicate
+from relsym.breaking.clauses.cycles import cycle_predicate
 
 
 def dimacs(hard, soft=()):

@@ -11,8 +11,9 @@ import psutil
 import pytest
 from helpers import CASES, COMMAND, cli, domain, example
 
-HARD = [domain("pigeon"), CASES / "pigeon_101_100.db", "--symmetry", "none"]
-HARD_OPTIMUM = [domain("soft_pigeon"), CASES / "pigeon_22_20.db", "--symmetry", "none"]
+SAT_ALONE = ["--symmetry", "none", "--solver", "cadical"]
+HARD = [domain("pigeon"), CASES / "pigeon_101_100.db", *SAT_ALONE]
+HARD_OPTIMUM = [domain("soft_pigeon"), CASES / "pigeon_22_20.db", *SAT_ALONE]
 
 
 def wait_until(condition):
@@ -146,7 +147,7 @@ def test_a_full_disk():
 
 def test_a_failed_run_keeps_the_old_file_and_inputs_are_never_replaced(tmp_path):
     (output := tmp_path / "out.db").write_text("Pigeon = {P1}\n")
-    assert cli("ground", *HARD, "--max-size", 5, "-o", output).returncode == 3
+    assert cli("ground", *HARD[:2], "--max-size", 5, "-o", output).returncode == 3
     assert cli("ground", domain("pigeon"), output, "-o", output).returncode == 2
     assert list(tmp_path.iterdir()) == [output] and output.read_text() == "Pigeon = {P1}\n"
 

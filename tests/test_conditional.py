@@ -7,8 +7,8 @@ import pytest
 from helpers import ORDERS, domain, example, survivors
 
 import relsym
-from relsym.breaking import conditional
-from relsym.breaking.online import ContextTable
+from relsym.breaking.terms import conditional
+from relsym.breaking.terms.online import ContextTable
 
 ROWS = "type T, C. pred Ok(T), Fast(T), Has(T, C). Has(t, C1) | Has(t, C2) | !Has(t, C1)."
 
@@ -98,7 +98,7 @@ def test_online_respects_its_limits():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_online_keeps_the_optimum_of_searches_that_need_conflicts(seed, monkeypatch):
-    monkeypatch.setattr("relsym.solving.oracle._FIRST_SLICE", 2)
+    monkeypatch.setattr("relsym.engines.sat.oracle._FIRST_SLICE", 2)
     rng = random.Random(seed)
     rules = domain("fleet").read_text() + "minimize count{m: Patched(m)} + 2 * count{m: Cooled(m)}."
     data = fleet(6, 0) | {"Size": {job: rng.randint(35, 90) for job in range(8)}}

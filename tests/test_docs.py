@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from helpers import ROOT
 
-from relsym.options import HELP
+from relsym.options import DECLARATIONS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(console|python|rel)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -53,4 +53,4 @@ def test_the_example_script(tmp_path):
 
 def test_every_option_is_in_the_reference():
     reference = (ROOT / "docs" / "reference.md").read_text()
-    assert [name for name in HELP if f"`--{name.replace('_', '-')}" not in reference] == []
+    assert [name for name in DECLARATIONS if f"`--{name.replace('_', '-')}" not in reference] == []

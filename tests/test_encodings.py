@@ -8,9 +8,9 @@ import pytest
 from helpers import assignments, domain, projections
 
 import relsym
-from relsym.cnf import sums
-from relsym.cnf.at_most_one import encode_at_most_one
-from relsym.cnf.clauses import FALSE, TRUE, Clauses
+from relsym.engines.sat.encodings import sums
+from relsym.engines.sat.encodings.at_most_one import encode_at_most_one
+from relsym.model.clauses import FALSE, TRUE, Clauses
 
 
 def as_lists(clauses):
@@ -61,7 +61,7 @@ def test_colourings_stay_right_without_their_spare_exclusions(seed, monkeypatch)
     inputs = domain("colouring"), {"Node": range(6), "Colour": range(3), "Edge": edges}
     possible = any(all(c[a] != c[b] for a, b in edges) for c in product(range(3), repeat=6))
     whole = relsym.solve(*inputs, symmetry="none").stats["clauses"]
-    monkeypatch.setattr("relsym.grounding.spare.LEAST_SPARED", 0)
+    monkeypatch.setattr("relsym.engines.sat.repairable.LEAST_LEFT_OUT", 0)
     for mode in ("auto", "none"):
         result = relsym.solve(*inputs, symmetry=mode)
         assert result.status == ("sat" if possible else "unsat")

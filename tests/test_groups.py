@@ -9,7 +9,7 @@ import pytest
 from helpers import CASES, domain, example, pigeons, survivors
 
 import relsym
-from relsym.symmetry import graphs
+from relsym.symmetry.groups import graphs
 
 
 def ring(points):

@@ -8,9 +8,9 @@ from helpers import LAYOUTS, ORDERS, domain, example, survivors
 from pysat.solvers import Solver
 
 import relsym
-from relsym.breaking.chains import Chains, encode_chains
-from relsym.breaking.layouts import read_grid
-from relsym.cnf.clauses import Clauses
+from relsym.breaking.leaders.chains import Chains, encode_chains
+from relsym.breaking.terms.layouts import read_grid
+from relsym.model.clauses import Clauses
 
 
 def rank(bits, order):

@@ -56,8 +56,8 @@ def test_conditional_breaking_keeps_every_class_in_every_order_and_layout(seed):
 
 @pytest.mark.parametrize("seed", range(40 * SCALE))
 def test_every_mode_gives_the_answer(seed, monkeypatch):
-    monkeypatch.setattr("relsym.solving.oracle._FIRST_SLICE", 1)
-    monkeypatch.setattr("relsym.grounding.spare.LEAST_SPARED", 0)
+    monkeypatch.setattr("relsym.engines.sat.oracle._FIRST_SLICE", 1)
+    monkeypatch.setattr("relsym.engines.sat.repairable.LEAST_LEFT_OUT", 0)
     theory = Theory(seed + 500)
     for mode in MODES:
         result = relsym.solve(theory.domain, theory.evidence, symmetry=mode, online_period=1)
@@ -67,8 +67,8 @@ def test_every_mode_gives_the_answer(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(50 * SCALE))
 def test_every_mode_and_strategy_gives_the_optimum(seed, monkeypatch):
-    monkeypatch.setattr("relsym.solving.optimise._TURN", 2)
-    monkeypatch.setattr("relsym.solving.optimise._HEAD_START", 0)
+    monkeypatch.setattr("relsym.engines.sat.optimise._TURN", 2)
+    monkeypatch.setattr("relsym.engines.sat.optimise._HEAD_START", 0)
     theory = Theory(seed, weighted=True)
     for number, mode in enumerate(MODES):
         strategy = ("auto", "core", "improve")[(seed + number) % 3]

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import argparse
-from typing import Any, get_args
+from types import UnionType
+from typing import Any, Literal, Union, get_args, get_origin
 
-from relsym import __version__, settings
+from relsym import __version__
 from relsym.errors import InputError, suggestion
-from relsym.options import HELP, OPTIONS
+from relsym.options import Declaration, Options, build_options, declared_for
 
 _COMMANDS = {
     "solve": "find a model, the best one if there is an objective, or show that there is none",
@@ -27,20 +28,17 @@ def _model_count(text: str) -> int | str:
     return text if text == "all" else int(text)
 
 
-def _reading(name: str) -> dict[str, Any]:
-    """How argparse reads the setting of this name."""
-    placeholder, default = HELP[name][0], getattr(settings.Settings(), name)
-    if not placeholder:
-        return {"choices": get_args(getattr(settings, name.capitalize()))}
-    special: dict[str, dict[str, Any]] = {"models": {"type": _model_count}, "why": {"nargs": 2}}
-    if name in special:
-        return {"metavar": placeholder, **special[name]}
-    if default == ():
-        return {"metavar": placeholder, "action": "append"}
-    return {
-        "metavar": placeholder,
-        "type": float if placeholder == "SECONDS" else int if isinstance(default, int) else str,
-    }
+def _reading(option: Declaration) -> dict[str, Any]:
+    """How argparse reads an option of this type."""
+    kinds = (
+        get_args(option.type) if get_origin(option.type) in (Union, UnionType) else [option.type]
+    )
+    kind, named = kinds[0], {"metavar": option.about.placeholder}
+    if get_origin(kind) is Literal:
+        return {"choices": get_args(kind)}
+    if get_origin(kind) is tuple:
+        return named | ({"action": "append"} if option.repeats else {"nargs": len(get_args(kind))})
+    return named | {"type": _model_count if Literal["all"] in kinds else kind}
 
 
 def _command_parser(command: str) -> argparse.ArgumentParser:
@@ -75,8 +73,8 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
         add("-o", "--output", metavar="FILE", help="where to write (default: standard output)")
     if command == "check":
         add("--model", metavar="FILE", required=True, help="what solve wrote: text, JSON or CSV")
-    for name in OPTIONS[command]:
-        add(f"--{name.replace('_', '-')}", help=HELP[name][1], **_reading(name))
+    for option in declared_for(command).values():
+        add(option.flag, help=option.about.help, **_reading(option))
     if command == "solve":
         add(
             "--grid",
@@ -121,9 +119,8 @@ def parse_arguments(words: list[str]) -> argparse.Namespace:
     return arguments
 
 
-def settings_of(arguments: argparse.Namespace) -> settings.Settings:
-    given = {name: getattr(arguments, name) for name in OPTIONS[arguments.command]}
-    chosen: dict[str, Any] = {
-        k: tuple(v) if isinstance(v, list) else v for k, v in given.items() if v is not None
-    }
-    return settings.Settings(**chosen).checked()
+def options_of(arguments: argparse.Namespace) -> Options:
+    given = {name: getattr(arguments, name) for name in declared_for(arguments.command)}
+    return build_options(
+        {k: tuple(v) if isinstance(v, list) else v for k, v in given.items() if v is not None}
+    )

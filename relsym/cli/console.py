@@ -8,8 +8,8 @@ import time
 from collections.abc import Iterable
 from contextlib import suppress
 
+from relsym import events
 from relsym.errors import RunError
-from relsym.runtime.child import Event
 
 _QUIET_START = 0.7
 
@@ -41,16 +41,19 @@ class Console:
             self.clear()
             self._to_stderr("".join(f"{line}\n" for line in lines))
 
-    def follow(self, event: Event) -> None:
+    def follow(self, event: events.Event) -> None:
         match event:
-            case ("warning", text):
+            case events.Wrote(data):
+                self.write(data)
+            case events.Warned(text):
                 self.tell([text])
-            case ("phase", name):
-                self._phase = name
-            case ("result", {"classes": int(classes)}):
-                self._detail = f", {classes:,} classes so far"
+            case events.Began(phase):
+                self._phase = phase
+            case events.SoFar(result) if hasattr(result, "classes"):
+                self._detail = f", {result.classes:,} classes so far"
         elapsed = time.monotonic() - self._start
-        if self._live and elapsed > _QUIET_START and event[0] in ("tick", "phase", "result"):
+        moves_on = isinstance(event, events.Tick | events.Began | events.SoFar | events.Bounded)
+        if self._live and elapsed > _QUIET_START and moves_on:
             self._to_stderr(f"\r\x1b[K{self._phase}: {elapsed:.0f} s{self._detail}")
             self._drawn = True
 

@@ -8,15 +8,20 @@ import shlex
 import signal
 import sys
 from argparse import Namespace
-from typing import Any, NoReturn
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from relsym import limits
-from relsym.cli.arguments import parse_arguments, settings_of
+from relsym.cli.arguments import options_of, parse_arguments
 from relsym.cli.console import Console
 from relsym.cli.solving import SolvePrinter
 from relsym.errors import InputError, LimitError, RelsymError
-from relsym.runtime.child import Event
-from relsym.runtime.run import Interrupted, Request, Text, run
+from relsym.events import Listener
+from relsym.request import Request, Text
+from relsym.runtime import run
+
+if TYPE_CHECKING:
+    from relsym.results import Result, SolveResult
 
 _BROKEN_MODEL, _BAD_INPUT, _LIMIT, _INTERRUPTED, _CLOSED_PIPE = 1, 2, 3, 130, 141
 
@@ -53,7 +58,7 @@ def _exit_status(words: list[str]) -> int:
 
 
 def _example(name: str | None, console: Console) -> int:
-    from relsym.shipped_files import example, example_titles
+    from relsym.examples import example, example_titles
 
     if name is None:
         console.print(f"{known:<16} {title}" for known, title in example_titles().items())
@@ -84,58 +89,63 @@ def _request(arguments: Namespace) -> Request:
     if options.get("csv") and arguments.models not in (None, 1):
         raise InputError("--csv writes one model; for several, use --json")
     return Request(
-        arguments.command,
         _standard_input(arguments.domain, as_text=False),
         tuple(_standard_input(name, as_text=True) for name in options.get("evidence", ())),
-        settings_of(arguments),
+        options_of(arguments),
         _standard_input(options.get("model"), as_text=True),
         numbered=bool(options.get("competition")),
     )
 
 
-def _result(
-    request: Request, arguments: Namespace, printer: SolvePrinter | Console, console: Console
-) -> Any:
-    def follow(event: Event) -> None:
-        if event[0] == "write":
-            console.write(event[1])
-        else:
-            printer.follow(event)
-
-    output = None if vars(arguments).get("output") == "-" else vars(arguments).get("output")
-    if request.command in ("ground", "break") and (output is not None or arguments.json):
-        from relsym.runtime.writing import run_to_file
-
-        return run_to_file(request, output, follow)
+def _result(request: Request, arguments: Namespace, listen: Listener) -> Result:
+    if arguments.command in ("ground", "break"):
+        writer = run.ground if arguments.command == "ground" else run.break_cnf
+        output = None if arguments.output == "-" else arguments.output
+        if output is None and not arguments.json:
+            return writer(request, listen)
+        return run.to_file(writer, request, output, listen)
+    commands: dict[str, Callable[[Request, Listener], Result]] = {
+        "solve": run.solve,
+        "symmetries": run.symmetries,
+        "check": run.check,
+        "count": run.count,
+        "explain": run.explain,
+    }
     try:
-        return run(request, follow)
-    except Interrupted as interruption:
+        return commands[arguments.command](request, listen)
+    except run.Interrupted as interruption:
         return interruption.result
 
 
 def _run(arguments: Namespace, console: Console) -> int:
     request = _request(arguments)
-    printer = SolvePrinter(arguments, console) if request.command == "solve" else None
-    result = _result(request, arguments, printer or console, console)
+    printer = SolvePrinter(arguments, console)
+    result = _result(request, arguments, printer.follow)
+    from relsym import results
     from relsym.output import text
 
-    status = printer.finish(result) if printer else None
+    solution = result if isinstance(result, results.SolveResult) else None
+    status = printer.finish(solution) if solution else None
     console.print([result.model_dump_json()] if arguments.json else text.result_lines(result))
     console.tell(text.summary_lines(result))
     if arguments.stats:
         console.tell(text.statistics_lines(result.stats), always=True)
-    if printer:
-        from relsym.output.saving import save
-
-        if result.status == "unsat" and "rules" in result.stats and isinstance(request.domain, str):
-            assumed = [
-                word for literal in request.settings.assume for word in ("--assume", literal)
-            ]
-            words = ["relsym", "explain", request.domain, *arguments.evidence, *assumed]
-            console.tell([f"to see why, run: {shlex.join(words)}"])
-        save(result, request, arguments.csv, arguments.html)
+    if solution:
+        _after_solving(solution, request, arguments, console)
     if status is not None:
         return status
-    if stopped := getattr(result, "stopped", None):
-        return _LIMIT if stopped == "timeout" else _INTERRUPTED
-    return 0 if getattr(result, "valid", True) else _BROKEN_MODEL
+    if isinstance(result, results.Stoppable) and result.stopped:
+        return _LIMIT if result.stopped == "timeout" else _INTERRUPTED
+    return _BROKEN_MODEL if isinstance(result, results.CheckResult) and not result.valid else 0
+
+
+def _after_solving(
+    result: SolveResult, request: Request, arguments: Namespace, console: Console
+) -> None:
+    from relsym.output.saving import save
+
+    if result.status == "unsat" and "rules" in result.stats and isinstance(request.domain, str):
+        assumed = [word for fact in request.options.reading.assume for word in ("--assume", fact)]
+        words = ["relsym", "explain", request.domain, *arguments.evidence, *assumed]
+        console.tell([f"to see why, run: {shlex.join(words)}"])
+    save(result, request.inputs, arguments.csv, arguments.html)

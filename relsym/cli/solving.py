@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import time
 from argparse import Namespace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from relsym import events
 from relsym.cli.console import Console
-from relsym.runtime.child import Event
+from relsym.numerals import exact_text
+from relsym.view import Rows, View
 
 if TYPE_CHECKING:
     from relsym.results import SolveResult
@@ -21,53 +23,56 @@ class SolvePrinter:
 
     def __init__(self, arguments: Namespace, console: Console) -> None:
         self._arguments, self._console = arguments, console
-        self._known: dict[str, Any] = {}
+        self._view = View()
+        self._status = "unknown"
+        self._best: str | None = None
+        self._bound: str | None = None
         self._listed = 0
         self._told_at = 0.0
-        self._plain = not arguments.json and not arguments.competition
+        self._plain = not arguments.json and not vars(arguments).get("competition")
 
-    def follow(self, event: Event) -> None:
-        from relsym.output import text
-
+    def follow(self, event: events.Event) -> None:
         self._console.follow(event)
-        if event[0] == "model" and self._plain:
-            known = self._known
-            status = text.status_line(known["status"], known.get("exact_objective"), None)
-            self._console.print([status] * (not self._listed) + [f"// model {self._listed + 1}"])
-            self._print_model(event[1])
-            self._listed += 1
-        elif event[0] == "result":
-            self._known |= event[1]
-            if "view" in event[1]:
+        match event:
+            case events.Viewed(view):
+                self._view = view
                 self._check_outputs()
-            if "objective" in event[1] and self._arguments.competition:
-                self._console.print([f"o {self._known['exact_objective']}"])
-            if "objective" in event[1] or ("bound" in event[1] and self._bound_is_due()):
-                self._told_at = time.monotonic()
-                best, bound = self._known["exact_objective"], text.number(self._known["bound"])
-                self._console.tell([f"objective {best}, bound {bound}"])
+            case events.Answered(status):
+                self._status = status
+            case events.Listed(model) if self._plain:
+                from relsym.output.text import status_line
 
-    def _bound_is_due(self) -> bool:
-        """Bounds can rise thousands of times a second."""
-        return "objective" in self._known and time.monotonic() > self._told_at + _BOUND_INTERVAL
+                heading = [status_line(self._status, self._best, None)] * (not self._listed)
+                self._listed += 1
+                self._console.print([*heading, f"// model {self._listed}"])
+                self._print_model(model)
+            case events.Found(_, objectives) if objectives:
+                self._best = ", then ".join(map(exact_text, objectives))
+                if self._arguments.competition:
+                    self._console.print([f"o {exact_text(objectives[0])}"])
+                self._tell_progress()
+            case events.Bounded(bound):
+                self._bound = exact_text(bound)
+                # Bounds can rise thousands of times a second.
+                if self._best and time.monotonic() > self._told_at + _BOUND_INTERVAL:
+                    self._tell_progress()
 
-    def _view(self) -> Any:
-        from relsym.results import View
-
-        return View.model_validate(self._known["view"])
+    def _tell_progress(self) -> None:
+        self._told_at = time.monotonic()
+        self._console.tell([f"objective {self._best}, bound {self._bound}"])
 
     def _check_outputs(self) -> None:
         """A wrong --grid or --csv is refused before the search, not after it."""
         for name in self._arguments.grid:
             from relsym.output.grids import require_grid
 
-            require_grid(self._view(), name)
+            require_grid(self._view, name)
         if self._arguments.csv:
             from relsym.output.sheets import sheet_paths
 
-            sheet_paths(self._arguments.csv, self._known["view"]["signatures"])
+            sheet_paths(self._arguments.csv, self._view.signatures)
 
-    def _print_model(self, model: dict[str, Any]) -> None:
+    def _print_model(self, model: Rows) -> None:
         """Tables go in comments, so that the output is still an evidence file."""
         from relsym.output.text import atom_lines
 
@@ -75,7 +80,7 @@ class SolvePrinter:
         for name in self._arguments.grid:
             from relsym.output.grids import grid_lines, grid_of
 
-            if grid := grid_of(self._view(), name, model[name]):
+            if grid := grid_of(self._view, name, model[name]):
                 self._console.print(["//", *(f"// {line}" for line in grid_lines(name, grid))])
 
     def finish(self, result: SolveResult) -> int | None:
@@ -87,9 +92,7 @@ class SolvePrinter:
             self._console.print(lines)
             return status
         if self._plain and not self._listed:
-            self._console.print(
-                [text.status_line(result.status, result.exact_objective, result.bound)]
-            )
+            self._console.print([text.status_line(result.status, self._best, result.bound)])
             for model in result.models:
                 self._print_model(model)
         elif self._plain and result.stopped:

@@ -1,1 +1,1 @@
-"""A problem in; clauses over its open atoms out."""
+"""A problem in; a model over its open atoms out."""

@@ -6,13 +6,11 @@ import math
 
 import numpy as np
 
-from relsym.arrays import Array, components, find_rows
-from relsym.cnf.clauses import TRUE, Clauses, constants, replace_variables
+from relsym.arrays import Array, components, find_rows, join_arrays
 from relsym.errors import LimitError
-from relsym.syntax.constants import Constant
+from relsym.model.clauses import TRUE, Clauses, constants, replace_variables
 from relsym.theory.problem import Problem
-
-Model = dict[str, list[list[Constant]]]
+from relsym.view import Rows
 
 
 class AtomTable:
@@ -66,11 +64,15 @@ class AtomTable:
         truth[self.unknown] = values[1 : len(self.unknown) + 1]
         return truth
 
+    def variables_of(self, names: list[str]) -> Array:
+        variables = join_arrays([self.variable[self.block(name)] for name in names])
+        return variables[np.abs(variables) != TRUE]
+
     def true_rows(self, truth: Array, name: str) -> Array:
         return self.rows(name, np.flatnonzero(truth[self.block(name)]))
 
-    def model(self, truth: Array, names: list[str]) -> Model:
-        model: Model = {}
+    def model(self, truth: Array, names: list[str]) -> Rows:
+        model: Rows = {}
         for name in names:
             members = [type_.members for type_ in self.problem.types_of(name)]
             rows = self.true_rows(truth, name).tolist()

@@ -8,12 +8,13 @@ import numpy as np
 
 from relsym import limits
 from relsym.arrays import Array, expand, find, find_rows, group_equal, join_arrays, sum_by
-from relsym.cnf.circuit import Circuit
-from relsym.cnf.clauses import FALSE, TRUE, constants
-from relsym.cnf.linear import Linear
 from relsym.grounding.atoms import AtomTable
 from relsym.grounding.joins import Frame, Step, as_matrix, match_rows, matched_pairs, plan_join
 from relsym.grounding.size import SizeGuard
+from relsym.model.circuit import Circuit
+from relsym.model.clauses import FALSE, TRUE, constants
+from relsym.model.linear import Linear
+from relsym.model.variables import Variables
 from relsym.syntax.constants import spell_atom
 from relsym.syntax.source import Place
 from relsym.theory import logic
@@ -22,12 +23,10 @@ from relsym.theory.problem import Problem, Type
 
 
 class Evaluator:
-    """Without an atom table every predicate is closed, and every result is a constant."""
-
-    def __init__(self, problem: Problem, atoms: AtomTable | None, guard: SizeGuard) -> None:
+    def __init__(self, problem: Problem, atoms: AtomTable, guard: SizeGuard) -> None:
         self.problem, self.atoms, self.guard = problem, atoms, guard
-        self.open_names = frozenset(atoms.shapes if atoms else ())
-        self.circuit = Circuit(len(atoms.unknown) if atoms else 0)
+        self.open_names = frozenset(atoms.shapes)
+        self.circuit = Circuit(Variables(len(atoms.unknown)))
 
     def is_open(self, node: Expression) -> bool:
         return not node.names.isdisjoint(self.open_names)
@@ -136,7 +135,7 @@ class Evaluator:
         columns = [self._indices(a, type_, frame) for a, type_ in zip(atom.arguments, types)]
         if not all(map(len, types)):
             literals = np.full(frame.size, FALSE, np.int32)
-        elif self.atoms and name in self.open_names:
+        elif name in self.open_names:
             number, outside = (
                 np.full(frame.size, self.atoms.starts[name]),
                 np.zeros(frame.size, bool),
@@ -190,14 +189,22 @@ class Evaluator:
         )
         if conditions is None:
             return Linear.of(values)
-        return Linear(np.zeros(frame.size, np.int64), parents, values, conditions)
+        forms = Linear(np.zeros(frame.size, np.int64), parents, values, conditions)
+        _check_magnitude(forms.magnitudes(self.circuit.variables), term.place)
+        return forms
 
     def _arithmetic(self, term: logic.Arithmetic, frame: Frame) -> Linear:
         left, right = self.linear(term.left, frame), self.linear(term.right, frame)
         if term.operator != "*":
-            _check_magnitude(left.magnitudes() + right.magnitudes(), term.place)
+            _check_magnitude(
+                left.magnitudes(self.circuit.variables) + right.magnitudes(self.circuit.variables),
+                term.place,
+            )
             return left + (right if term.operator == "+" else -right)
-        _check_magnitude(left.magnitudes() * right.magnitudes(), term.place)
+        _check_magnitude(
+            left.magnitudes(self.circuit.variables) * right.magnitudes(self.circuit.variables),
+            term.place,
+        )
         return right.scaled(left.constant) if len(right.rows) else left.scaled(right.constant)
 
     def _remainder(self, term: logic.Arithmetic, frame: Frame) -> Array:
@@ -228,7 +235,9 @@ class Evaluator:
         possible = np.flatnonzero(literals != FALSE)
         parents, literals = parents[possible], literals[possible]
         weights = self.linear(term.weight, inner.take(possible))
-        _check_magnitude(sum_by(parents, weights.magnitudes(), frame.size), term.place)
+        _check_magnitude(
+            sum_by(parents, weights.magnitudes(self.circuit.variables), frame.size), term.place
+        )
         certain = literals == TRUE
         return Linear(
             sum_by(parents[certain], weights.constant[certain], frame.size),

@@ -120,21 +120,13 @@ def _binding_steps(problem: Problem, condition: Formula, unbound: list[Variable]
         return [Step("join", growth, condition, bound)] if bound else []
     return [
         Step("compute", 1.0, condition, (target,), source)
-        for target, source in _equations(condition)
+        for target, source in logic.equated(condition)
         if target in unbound and source.free.isdisjoint(unbound)
     ]
 
 
-def _equations(condition: Formula) -> list[tuple[Variable, Term]]:
-    sides: list[Term] = []
-    match condition:
-        case logic.Same(left, right, True) | logic.Compare("=", left, right):
-            sides = [left, right]
-    return [(a, b) for a, b in zip(sides, sides[::-1]) if isinstance(a, Variable)]
-
-
 def _cross(problem: Problem, unbound: list[Variable], waiting: list[Formula]) -> Step:
-    computable = {target for condition in waiting for target, _ in _equations(condition)}
+    computable = {target for condition in waiting for target, _ in logic.equated(condition)}
     variable = min(unbound, key=lambda v: (v in computable, len(problem.types[v.type])))
     return Step("cross", len(problem.types[variable.type]), variables=(variable,))
 

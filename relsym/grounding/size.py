@@ -5,11 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Sequence
 
-from relsym.errors import LimitError
 from relsym.grounding.joins import plan_join
 from relsym.theory import logic
 from relsym.theory.logic import Expression, Formula, Variable
-from relsym.theory.problem import Objective, Problem, Rule
+from relsym.theory.problem import Objective, Problem, Rule, too_many_instances
 
 _ASTRONOMICAL = 1e100
 
@@ -23,13 +22,7 @@ class SizeGuard:
 
     def check(self, size: float) -> None:
         if size > self.limit and self.rule:
-            about = f"{size:,.0f}" if size < 1e15 else f"{size:.1e}"
-            raise LimitError(
-                self.rule.place.says(
-                    f"rule {self.rule.name} has about {about} ground instances, over the limit of "
-                    f"{self.limit:,}; guard it with a given predicate, or raise --max-size"
-                )
-            )
+            raise too_many_instances(self.rule, size, self.limit)
 
 
 def estimate_join(

@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass
 
 from relsym.errors import InputError, printable, suggestion
-from relsym.results import Constant, View
+from relsym.view import Constant, View
 
 MARK = "●"
 

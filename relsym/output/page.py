@@ -10,8 +10,9 @@ from typing import Any
 from relsym import results
 from relsym.output import text
 from relsym.output.grids import MARK, Grid, grid_of
-from relsym.results import Constant, SolveResult
+from relsym.results import SolveResult
 from relsym.syntax.constants import spell_atom, spell_set
+from relsym.view import Constant, View
 
 _MOST_CELLS = 20_000
 _MOST_NODES = 60
@@ -66,7 +67,9 @@ def _solution(result: SolveResult) -> Iterator[str]:
         f"hsl({(number * _GOLDEN_ANGLE + 25) % 360:.0f} 75% 84%)"
         for number in range(len(view.classes))
     ]
-    colours = {(c.type, member): hue for c, hue in zip(view.classes, hues) for member in c.members}
+    colours = {
+        (type_, m): hue for (type_, members), hue in zip(view.classes, hues) for m in members
+    }
     if len(result.models) > 1:
         yield f"<p>The first of {len(result.models):,} models:</p>"
     yield '<div class="row">'
@@ -77,7 +80,8 @@ def _solution(result: SolveResult) -> Iterator[str]:
     yield "<aside>"
     if view.classes:
         chips = [
-            _chip(f"{c.type} {spell_set(c.members)}", hue) for c, hue in zip(view.classes, hues)
+            _chip(f"{type_} {spell_set(members)}", hue)
+            for (type_, members), hue in zip(view.classes, hues)
         ]
         yield _section("Interchangeable terms", _some(chips, "<br>"))
     if stats.get("rules"):
@@ -105,7 +109,7 @@ def _some(items: list[str], separator: str) -> str:
     return separator.join(items[:_MOST_ITEMS]) + more
 
 
-def _picture(view: results.View, name: str, atoms: list[list[Constant]], colours: _Colours) -> str:
+def _picture(view: View, name: str, atoms: list[list[Constant]], colours: _Colours) -> str:
     types = view.signatures.get(name, [])
     grid = grid_of(view, name, atoms) if types else None
     if grid and grid.types[0] and grid.types[0] == grid.types[1] and len(grid.rows) <= _MOST_NODES:

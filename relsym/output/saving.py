@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from relsym.output.files import refuse_overwriting, replacing
+from relsym.files import refuse_overwriting, replacing
 from relsym.results import SolveResult
-from relsym.runtime.run import Request
 
 
-def save(result: SolveResult, request: Request, csv: str | None, html: str | None) -> None:
-    inputs = [request.domain, *request.evidence]
+def save(result: SolveResult, inputs: list[object], csv: str | None, html: str | None) -> None:
     if csv and result.models:
         from relsym.output.sheets import write_sheets
 

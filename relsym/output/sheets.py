@@ -9,9 +9,10 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 
 from relsym.errors import InputError
-from relsym.output.files import make_folder, refuse_overwriting, replacing
-from relsym.results import Constant, SolveResult
+from relsym.files import make_folder, refuse_overwriting, replacing
+from relsym.results import SolveResult
 from relsym.syntax.cells import FORMULA_STARTS
+from relsym.view import Constant
 
 
 def sheet_paths(path: str, names: Iterable[str]) -> dict[str, str]:

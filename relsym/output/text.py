@@ -157,7 +157,21 @@ def summary_lines(result: results.Result) -> Iterator[str]:
     stop = _STOPS.get(getattr(result, "stopped", None) or "")
     if isinstance(result, results.SolveResult | results.FormulaResult) or stop:
         outcome = stop or getattr(result, "status", "written")
-        yield f"{outcome} after {stats['seconds']['total']:.2f} s"
+        solver = f" ({stats['solver']})" if "solver" in stats and not stop else ""
+        yield f"{outcome} after {stats['seconds']['total']:.2f} s{solver}"
+    if isinstance(result, results.SolveResult) and result.status == "unknown":
+        yield _unfinished(result)
+
+
+def _unfinished(result: results.SolveResult) -> str:
+    if result.objective is None or result.bound is None:
+        return "no model was found, and none was ruled out"
+    gap = abs(result.objective - result.bound)
+    share = f" ({gap / abs(result.objective):.1%})" if result.objective else ""
+    return (
+        f"this is the best model found, not proved optimal: objective {result.exact_objective}, "
+        f"bound {number(result.bound)}, gap {number(round(gap, 9))}{share}"
+    )
 
 
 def statistics_lines(stats: dict[str, Any]) -> Iterator[str]:
@@ -168,6 +182,7 @@ def statistics_lines(stats: dict[str, Any]) -> Iterator[str]:
     for rule in rules:
         sizes = f"{rule['instances']:>12,} {rule['clauses']:>12,}"
         yield printable(f"{rule['name']:<{width}} {rule['line']:>5} {sizes}")
+    yield from map(printable, stats.get("found", ()))
     yield "seconds: " + ", ".join(
         f"{phase} {spent:.3f}" for phase, spent in stats["seconds"].items()
     )

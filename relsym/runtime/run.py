@@ -1,102 +1,178 @@
-"""Runs a command in a worker, and gathers its events into a result."""
+"""Runs a command in a worker, and gives its result.
+
+A command's module is imported inside the worker, so that the parent can load pydantic meanwhile.
+"""
 
 from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
-from importlib import import_module
-from typing import Any
+from contextlib import nullcontext
+from typing import TYPE_CHECKING, TypeVar
 
 from relsym.errors import LimitError
-from relsym.runtime.child import Child, Event, Send, events
-from relsym.runtime.reporter import Reporter
-from relsym.settings import Settings
+from relsym.events import Event, Listener, Reporter, SoFar, Tick, Wrote
+from relsym.files import refuse_overwriting, replacing
+from relsym.processes import Child, messages
+from relsym.request import Request
 
-Listener = Callable[[Event], None]
+if TYPE_CHECKING:
+    from relsym import results
+    from relsym.runtime.gathering import Gatherer
 
-# These say what they have so far when they are stopped; the others have nothing to show.
-_PARTIAL = ("solve", "count", "explain")
-
-
-@dataclass(frozen=True)
-class Text:
-    """Input that is given directly, not as a file."""
-
-    name: str
-    content: str | bytes
-
-
-@dataclass(frozen=True)
-class Request:
-    """`evidence` holds paths, `Name=path` strings, `Text` and mappings of Python data.
-
-    `model` is what `check` checks. `numbered` asks `solve` for the model as DIMACS literals too.
-    """
-
-    command: str
-    domain: str | Text
-    evidence: tuple[Any, ...]
-    settings: Settings
-    model: Any = None
-    numbered: bool = False
+_Result = TypeVar("_Result", bound="results.Result")
+_Stoppable = TypeVar("_Stoppable", bound="results.Stoppable")
 
 
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C, with the result so far."""
 
-    def __init__(self, result: Any) -> None:
+    def __init__(self, result: results.Stoppable) -> None:
         self.result = result
 
 
-def preload(command: str) -> Any:
-    return import_module(f"relsym.commands.{'break_cnf' if command == 'break' else command}")
+def ignore(event: Event) -> None:
+    pass
 
 
-def run(request: Request, listener: Listener = lambda event: None) -> Any:
-    """The command's result, as its model in `relsym.results`."""
+def solve(request: Request, listener: Listener = ignore) -> results.SolveResult:
+    def work(reporter: Reporter) -> None:
+        from relsym.commands.solve import solve
 
-    def work(send: Send) -> None:
-        preload(request.command).run(request, Reporter(send))
+        solve(request, reporter)
 
-    start, timeout = time.monotonic(), request.settings.timeout
-    fields: dict[str, Any] = {"warnings": [], "stats": {"seconds": {}}}
+    return _Run(request, listener).stoppable(work, lambda gatherer: gatherer.solution)
 
-    def result() -> Any:
-        from relsym.results import RESULTS
 
-        fields["stats"]["seconds"]["total"] = round(time.monotonic() - start, 4)
-        return RESULTS[request.command].model_validate(fields)
+def count(request: Request, listener: Listener = ignore) -> results.CountResult:
+    def work(reporter: Reporter) -> results.CountResult:
+        from relsym.commands.count import count
 
-    try:
-        with Child(work) as child:
-            # pydantic loads here while the worker loads NumPy.
-            import_module("relsym.results").RESULTS[request.command].model_rebuild()
-            for _, event in events([child], None if timeout is None else start + timeout):
-                _gather(fields, event)
+        return count(request, reporter)
+
+    from relsym.results import CountResult
+
+    return _Run(request, listener).stoppable(work, _latest_or(CountResult()))
+
+
+def explain(request: Request, listener: Listener = ignore) -> results.ExplainResult:
+    def work(reporter: Reporter) -> results.ExplainResult:
+        from relsym.commands.explain import explain
+
+        return explain(request, reporter)
+
+    from relsym.results import ExplainResult
+
+    return _Run(request, listener).stoppable(work, _latest_or(ExplainResult()))
+
+
+def symmetries(request: Request, listener: Listener = ignore) -> results.SymmetriesResult:
+    def work(reporter: Reporter) -> results.SymmetriesResult:
+        from relsym.commands.symmetries import symmetries
+
+        return symmetries(request, reporter)
+
+    return _Run(request, listener).whole(work)
+
+
+def check(request: Request, listener: Listener = ignore) -> results.CheckResult:
+    def work(reporter: Reporter) -> results.CheckResult:
+        from relsym.commands.check import check
+
+        return check(request, reporter)
+
+    return _Run(request, listener).whole(work)
+
+
+def ground(request: Request, listener: Listener = ignore) -> results.FormulaResult:
+    def work(reporter: Reporter) -> results.FormulaResult:
+        from relsym.commands.ground import ground
+
+        return ground(request, reporter)
+
+    return _Run(request, listener).whole(work)
+
+
+def break_cnf(request: Request, listener: Listener = ignore) -> results.FormulaResult:
+    def work(reporter: Reporter) -> results.FormulaResult:
+        from relsym.commands.break_cnf import break_cnf
+
+        return break_cnf(request, reporter)
+
+    return _Run(request, listener).whole(work)
+
+
+def to_file(
+    command: Callable[[Request, Listener], results.FormulaResult],
+    request: Request,
+    path: str | None,
+    listener: Listener = ignore,
+) -> results.FormulaResult:
+    """The parent owns the file, so a killed worker leaves none. With no path it is the `text`."""
+    pieces: list[bytes] = []
+    if path is not None and command is not break_cnf:
+        refuse_overwriting([path], request.inputs)
+    with nullcontext(pieces.append) if path is None else replacing(path) as write:
+
+        def listen(event: Event) -> None:
+            if isinstance(event, Wrote):
+                write(event.data)
+            else:
                 listener(event)
-    except TimeoutError:
-        if request.command not in _PARTIAL:
-            raise LimitError(f"the time limit of {timeout:g} s ended the run") from None
-        fields["stopped"] = "timeout"
-    except KeyboardInterrupt:
-        if request.command not in _PARTIAL:
-            raise
-        fields["stopped"] = "interrupt"
-        raise Interrupted(result()) from None
-    return result()
+
+        result = command(request, listen)
+    result.output, result.text = path, b"".join(pieces).decode() if path is None else None
+    return result
 
 
-def _gather(fields: dict[str, Any], event: Event) -> None:
-    match event:
-        case ("result", new):
-            fields.update(new)
-        case ("stats", new):
-            fields["stats"].update(new)
-        case ("seconds", phase, spent):
-            seconds = fields["stats"]["seconds"]
-            seconds[phase] = round(seconds.get(phase, 0) + spent, 4)
-        case ("warning", text):
-            fields["warnings"].append(text)
-        case ("model", model):
-            fields.setdefault("models", []).append(model)
+def _latest_or(empty: _Stoppable) -> Callable[[Gatherer], _Stoppable]:
+    return lambda gatherer: gatherer.latest if isinstance(gatherer.latest, type(empty)) else empty
+
+
+class _Run:
+    def __init__(self, request: Request, listener: Listener) -> None:
+        self._listener, self._timeout = listener, request.options.timeout
+        self._start = time.monotonic()
+        self._gathered: Gatherer | None = None
+
+    @property
+    def _gatherer(self) -> Gatherer:
+        if not self._gathered:
+            from relsym.runtime.gathering import Gatherer
+
+            self._gathered = Gatherer(self._start)
+        return self._gathered
+
+    def _follow(self, work: Callable[[Reporter], _Result | None]) -> _Result | None:
+        deadline = None if self._timeout is None else self._start + self._timeout
+        child: Child[Event, _Result | None] = Child(lambda send: work(Reporter(send)))
+        with child:
+            gatherer = self._gatherer
+            for event in messages(child, deadline):
+                gatherer.follow(event := Tick() if event is None else event)
+                self._listener(event)
+        return child.result
+
+    def whole(self, work: Callable[[Reporter], _Result]) -> _Result:
+        """For a command that has nothing to show until it ends."""
+        try:
+            result = self._follow(work)
+        except TimeoutError:
+            raise LimitError(f"the time limit of {self._timeout:g} s ended the run") from None
+        assert result is not None
+        return self._gatherer.finished(result)
+
+    def stoppable(
+        self,
+        work: Callable[[Reporter], _Stoppable | None],
+        so_far: Callable[[Gatherer], _Stoppable],
+    ) -> _Stoppable:
+        try:
+            if (result := self._follow(work)) is not None:
+                self._gatherer.follow(SoFar(result))
+        except TimeoutError:
+            so_far(self._gatherer).stopped = "timeout"
+        except KeyboardInterrupt:
+            so_far(self._gatherer).stopped = "interrupt"
+            raise Interrupted(self._gatherer.finished(so_far(self._gatherer))) from None
+        return self._gatherer.finished(so_far(self._gatherer))

@@ -18,7 +18,7 @@ from lark.visitors import Transformer_NonRecursive
 
 from relsym import limits
 from relsym.errors import Findings, InputError, suggestion
-from relsym.shipped_files import shipped
+from relsym.shipped_folders import shipped
 from relsym.syntax.constants import Constant, from_token, numbered
 from relsym.syntax.source import Place, Source
 
@@ -64,9 +64,16 @@ def _cache_file(grammar: str) -> str | bool:
     with suppress(OSError, RuntimeError):
         folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "relsym"
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        if folder.stat().st_uid == os.getuid():
-            return str(folder / f"{grammar}-{sys.implementation.cache_tag}")
+        file = folder / f"{grammar}-{sys.implementation.cache_tag}"
+        # Lark unpickles the file before it compares the hash, so nobody else may write there.
+        if _is_private(folder) and (not os.path.lexists(file) or _is_private(file, 0o002)):
+            return str(file)
     return False
+
+
+def _is_private(path: Path, forbidden: int = 0o022) -> bool:
+    status = path.stat()
+    return status.st_uid == os.getuid() and not status.st_mode & forbidden
 
 
 def blank(text: str) -> str:

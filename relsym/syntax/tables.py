@@ -10,7 +10,7 @@ from pathlib import PurePath
 from typing import Any
 
 from relsym.errors import Findings, plural, suggestion
-from relsym.settings import Header
+from relsym.options import Header
 from relsym.syntax.cells import Row, constant_in, integer_in, read_rows, truth_in
 from relsym.syntax.constants import Constant
 from relsym.syntax.source import Place, Source, Warn

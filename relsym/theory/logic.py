@@ -216,6 +216,15 @@ def any_of(formulas: Iterable[Formula]) -> Formula:
     return parts[0] if len(parts) == 1 else Or(parts)
 
 
+def equated(condition: Formula) -> list[tuple[Variable, Term]]:
+    """Each variable that the condition sets equal to a term, with that term."""
+    sides: list[Term] = []
+    match condition:
+        case Same(left, right, True) | Compare("=", left, right):
+            sides = [left, right]
+    return [(a, b) for a, b in zip(sides, sides[::-1]) if isinstance(a, Variable)]
+
+
 def leading_foralls(formula: Formula) -> tuple[tuple[Variable, ...], Formula]:
     variables: tuple[Variable, ...] = ()
     while isinstance(formula, Forall):

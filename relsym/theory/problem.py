@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from relsym.arrays import Array
+from relsym.errors import LimitError
 from relsym.syntax.constants import Constant, spell_atom
 from relsym.syntax.source import Place
 from relsym.syntax.tree import FactBatch, Signature
@@ -152,3 +153,13 @@ class Problem:
         if self.signatures[name].kind == "table":
             return f"{atom} = {value}"
         return atom if value else f"!{atom}"
+
+
+def too_many_instances(rule: Rule | Objective, size: float, limit: int) -> LimitError:
+    about = f"{size:,.0f}" if size < 1e15 else f"{size:.1e}"
+    return LimitError(
+        rule.place.says(
+            f"rule {rule.name} has about {about} ground instances, over the limit of "
+            f"{limit:,}; guard it with a given predicate, or raise --max-size"
+        )
+    )

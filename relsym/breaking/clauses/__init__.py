@@ -1,0 +1,1 @@
+"""Breaks the symmetries of a set of clauses."""

@@ -1,0 +1,1 @@
+"""Lex-leader constraints for any permutations of literals."""

@@ -1,0 +1,1 @@
+"""Breaks the symmetries of the evidence."""

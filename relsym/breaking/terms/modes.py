@@ -1,0 +1,156 @@
+"""Adds the breaking clauses of a mode to a ground problem."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from relsym.arrays import Array, distinct, run_starts
+from relsym.breaking.leaders.chains import LEAST_BUDGET, encode_chains
+from relsym.breaking.terms.atom_images import affordable, chains_of
+from relsym.breaking.terms.orbitopes import fixed_false
+from relsym.breaking.terms.order import AtomOrder, choose_order
+from relsym.breaking.terms.selection import select_permutations, shorten_rotations
+from relsym.events import Stats
+from relsym.grounding.grounder import Grounding
+from relsym.model.clauses import FALSE, TRUE, replace_variables
+from relsym.model.constraints import AtLeastOne
+from relsym.model.model import BREAKING, FIXING, Model
+from relsym.options import Breaking, Order
+from relsym.symmetry.terms.evidence import evidence_structure
+from relsym.symmetry.terms.group import TermGroup, find_term_group
+from relsym.theory.problem import Problem
+
+if TYPE_CHECKING:
+    from relsym.breaking.terms.online import OnlineBreaker
+
+# In a large formula, chains may hold one pair for each so many literals.
+_LITERALS_PER_PAIR = 100
+_LEAST_MOVED_ATOMS = 4_000_000
+_AUTO_CONDITIONAL_SHARE = 4
+
+
+@dataclass(frozen=True)
+class Groups:
+    """`hidden` ignores the evidence on open predicates; it is None where that is not wanted."""
+
+    evident: TermGroup
+    hidden: TermGroup | None = None
+
+
+@dataclass(frozen=True)
+class LeadersOnly:
+    """A model that keeps at least one of each class of symmetric models, with an account."""
+
+    model: Model
+    figures: Stats
+    online: OnlineBreaker | None = None
+
+
+def find_groups(problem: Problem, mode: str) -> Groups | None:
+    if mode in ("none", "cnf"):
+        return None
+    evident = find_term_group(evidence_structure(problem), classes_only=mode == "tequiv")
+    partly_known = any(len(problem.facts[name].rows) for name in problem.open_names)
+    if mode in ("auto", "cond", "online") and partly_known:
+        return Groups(evident, find_term_group(evidence_structure(problem, open_evidence=False)))
+    return Groups(evident)
+
+
+def break_symmetry(
+    grounding: Grounding,
+    groups: Groups | None,
+    options: Breaking,
+    boards: Mapping[str, tuple[int, int]],
+) -> LeadersOnly:
+    widest = groups and (groups.hidden or groups.evident)
+    if not groups or not widest or widest.is_trivial:
+        return LeadersOnly(grounding.model, Stats(order=None))
+    model = grounding.model.copy()
+    direction = options.order or _aligned_direction(model)
+    order = choose_order(
+        grounding, groups.evident, widest.orbits(), direction, options.layout, boards
+    )
+    budget = max(LEAST_BUDGET, _literal_count(model) // _LITERALS_PER_PAIR)
+    classes_only = options.symmetry == "tequiv"
+    figures = _break_evident(grounding, model, groups.evident, order, classes_only, budget)
+    if not groups.hidden or model.has_empty_clause:
+        return LeadersOnly(model, figures)
+    from relsym.breaking.terms.conditional import break_conditionally, kins
+
+    if options.symmetry != "online":
+        budget //= _AUTO_CONDITIONAL_SHARE if options.symmetry == "auto" else 1
+        clauses = model.new_clauses()
+        count = break_conditionally(clauses, order, groups.evident, groups.hidden, budget)
+        model.add_clauses(clauses)
+        figures["conditional"] = count
+    elif related := kins(groups.evident, groups.hidden, order):
+        from relsym.breaking.terms.online import OnlineBreaker
+
+        limits = options.online_depth, options.online_period, options.online_clauses
+        online = OnlineBreaker(order, related, groups.evident.class_of, *limits)
+        return LeadersOnly(model, figures, online)
+    return LeadersOnly(model, figures)
+
+
+def _literal_count(model: Model) -> int:
+    """Roughly, once the at-most-one groups are encoded."""
+    clauses, groups = model.clause_blocks, model.exclusion_blocks
+    return sum(block.size for block in clauses) + 6 * sum(block.size for block in groups)
+
+
+def _aligned_direction(model: Model) -> Order:
+    """Minimising takes fewer conflicts with false first, and everything else with true first."""
+    return "lex" if model.costs and model.costs.sign > 0 else "anti-lex"
+
+
+def _break_evident(
+    grounding: Grounding,
+    model: Model,
+    group: TermGroup,
+    order: AtomOrder,
+    classes_only: bool,
+    budget: int,
+) -> Stats:
+    atoms, selection = grounding.atoms, select_permutations(group, order, classes_only)
+    most_moved = max(_LEAST_MOVED_ATOMS, 6 * atoms.count)
+    chains = chains_of(order, affordable(selection.permutations, atoms, most_moved))
+    fixed = np.zeros(0, np.int32)
+    if "lex" in order.direction:
+        families = [family for family in selection.families if family.stop <= chains.count]
+        fixed = fixed_false(grounding, chains, families, order.direction == "anti-lex")
+        chains = shorten_rotations(chains, selection.rotations)
+    figures = Stats(order=order.direction, fixed_atoms=len(fixed))
+    model.circuit.rule = FIXING
+    model.add(-fixed)
+    if _empties_a_clause(model, fixed):
+        model.constraints = [AtLeastOne(FIXING, np.zeros((1, 0), np.int32))]
+        return figures
+    model.circuit.rule = BREAKING
+    if len(fixed):
+        meaning = np.arange(model.variables.count + 1, dtype=np.int32)
+        meaning[fixed] = FALSE
+        left, right = (replace_variables(side, meaning) for side in (chains.left, chains.right))
+        chains = replace(chains, left=left, right=right)
+    chains, clauses = chains.simplified(), model.new_clauses()
+    variables = atoms.literal[np.abs(atoms.literal) != TRUE]
+    if len(distinct(variables)) < len(variables):
+        chains = chains.without_repeated_pairs()
+    chains = chains.within(budget)
+    encode_chains(clauses, chains, order.direction, order.literals)
+    model.add_clauses(clauses)
+    figures["broken"] = int(run_starts(chains.chain).sum())
+    return figures
+
+
+def _empties_a_clause(model: Model, false_variables: Array) -> bool:
+    # Negative literals index the second half, which stays false.
+    is_false = np.zeros(2 * model.variables.count + 1, bool)
+    is_false[false_variables] = True
+    return model.has_empty_clause or any(
+        is_false[block[is_false[block[:, 0]]]].all(axis=1).any()
+        for block in (model.clause_blocks if len(false_variables) else ())
+    )

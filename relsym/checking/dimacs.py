@@ -1,0 +1,17 @@
+"""Holds an assignment against the clauses of a DIMACS file, as they are written."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from relsym.checking.tables import Column
+from relsym.syntax.dimacs import Dimacs
+
+
+def cost_of(dimacs: Dimacs, truths: Column) -> int | None:
+    """The weight of the false soft clauses, or None if a hard one is false."""
+    satisfied = np.zeros(dimacs.count, bool)
+    satisfied[dimacs.rows[(truths[np.abs(dimacs.literals)] > 0) == (dimacs.literals > 0)]] = True
+    false = np.flatnonzero(~satisfied).tolist()
+    weights = [dimacs.weights[row] if dimacs.weights else None for row in false]
+    return None if None in weights else sum(filter(None, weights))

@@ -1,1 +1,0 @@
-"""Clauses as arrays, and the encodings that produce them."""

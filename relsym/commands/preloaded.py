@@ -1,0 +1,6 @@
+"""Importing this loads the commands once, so that every worker forked later inherits them."""
+
+# ruff: noqa: F401
+from relsym.commands import break_cnf, check, count, explain, ground, solve, symmetries
+from relsym.engines.sat import optimise, search
+from relsym.syntax import data, domain

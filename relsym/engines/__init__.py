@@ -1,0 +1,1 @@
+"""A model in; models, optima and refutations out."""

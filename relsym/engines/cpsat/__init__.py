@@ -1,0 +1,1 @@
+"""The CP-SAT engine. Only `translation`, `search` and `listing` load OR-Tools."""

@@ -1,0 +1,21 @@
+"""Which numbers CP-SAT can take. It refuses sums that could overflow, and reports in floats."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from relsym.model.constraints import Budget
+from relsym.model.model import Model
+
+_LARGEST_COST = 2**53
+_LARGEST_TOTAL_RANGE = 2**62
+
+
+def fits_cpsat(model: Model) -> bool:
+    variables = model.variables
+    for costs in [*model.objectives, *(budget.costs for budget in model.all(Budget))]:
+        sizes = np.abs(variables.bounds(costs.literals)).max(axis=0, initial=1).tolist()
+        if 2 * sum(map(int.__mul__, costs.weights.values(), sizes)) >= _LARGEST_COST:
+            return False
+    low, high = variables.bounds(variables.integers)
+    return (np.abs(low) + np.abs(high)).sum(dtype=float) < _LARGEST_TOTAL_RANGE

@@ -1,0 +1,258 @@
+"""A model as CP-SAT's own. Gates are stated only in the directions that are needed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+# The usual front end, `cp_model`, loads pandas, which takes longer than most runs.
+from ortools.sat.python import cp_model_helper
+
+from relsym.arrays import Array, find, find_rows
+from relsym.model import constraints, gates
+from relsym.model.clauses import codes, sorted_by_variable
+from relsym.model.costs import Costs
+from relsym.model.linear import Linear
+from relsym.model.model import Model
+
+_LEAST, _GREATEST = -(2**63), 2**63 - 1
+# A sum with more thresholds than this gets a variable of its own.
+_MOST_INLINED = 2
+
+_Form = tuple[list[int], list[int], int]
+
+
+class Translation:
+    """`proto` is the model. Its variable i is the model's `variables[i]`, or else a helper."""
+
+    def __init__(self, model: Model) -> None:
+        self.proto: Any = cp_model_helper.CpModelProto()
+        self._model, self._add = model, self.proto.constraints.add
+        decisions = np.arange(1, model.decisions + 1)
+        paying = [-costs.literals for costs in model.objectives[:1]]
+        self._needed = model.circuit.needed([*(c.wanted() for c in model.constraints), *paying])
+        used = self._needed[::2] | self._needed[1::2] if model.circuit.gates else None
+        self._declare(decisions, used)
+        self._clauses_and_groups()
+        for constraint in model.constraints:
+            self._constraint(constraint)
+        self._sums()
+        for batch in model.circuit.gates:
+            if isinstance(batch, gates.Disjunctions):
+                self._disjunctions(batch)
+            elif isinstance(batch, gates.Operations):
+                self._operations(batch.subset(self._index[batch.outputs] >= 0))
+        self.offset = 0
+        if model.costs:
+            self.offset = self._set_sum(self.proto.objective, model.costs)
+
+    def _declare(self, decisions: Array, used: Array | None) -> None:
+        model = self._model
+        used = np.ones(model.variables.count + 1, bool) if used is None else used
+        used[0], used[decisions] = False, True
+        for batch in model.circuit.gates:
+            if isinstance(batch, gates.Sums):
+                used[batch.outputs] = False
+        self.variables = np.flatnonzero(used)
+        # The last entry is for the constant TRUE, which gets a variable too.
+        self._index = np.full(len(used) + 1, -1)
+        self._index[self.variables], self._index[-1] = np.arange(used.sum()), used.sum()
+        for ends in zip(*(end.tolist() for end in model.variables.bounds(self.variables))):
+            self.new_variable(*ends)
+        self.new_variable(1, 1)
+
+    def new_variable(self, low: int, high: int) -> int:
+        self.proto.variables.add().domain.extend((low, high))
+        return len(self.proto.variables) - 1
+
+    def indices(self, literals: Array) -> Any:
+        """CP-SAT writes the negation of its variable i as -i - 1."""
+        index = self._index.take(np.abs(literals), mode="clip")
+        return np.where(literals > 0, index, -index - 1).tolist()
+
+    def values(self, solution: Any) -> Array:
+        """The model's variables in a solution, by their numbers."""
+        values = np.zeros(self._model.variables.count + 1, np.int64)
+        values[self.variables] = list(solution)[: len(self.variables)]
+        return self._model.completed(values)
+
+    def hint(self, values: Array) -> None:
+        self.proto.clear_solution_hint()
+        low, high = self._model.variables.bounds(self.variables)
+        hinted = np.clip(self._model.completed(values)[self.variables], low, high)
+        self.proto.solution_hint.vars.extend(range(len(hinted) + 1))
+        self.proto.solution_hint.values.extend([*hinted.tolist(), 1])
+
+    def limit_cost(self, most_units: int) -> None:
+        self.proto.objective.domain.clear()
+        self.proto.objective.domain.extend((_LEAST, most_units - self.offset))
+
+    def _each(self, forms: Linear) -> Iterator[_Form]:
+        forms = forms.over_variables()
+        variables, weights = self.indices(forms.literals), forms.weights.tolist()
+        ends = np.cumsum(forms.lengths).tolist()
+        for start, end, constant in zip([0, *ends], ends, forms.constant.tolist()):
+            yield variables[start:end], weights[start:end], constant
+
+    def linear(self, form: _Form, domain: tuple[int, ...], *conditions: int) -> None:
+        """The form lies in the domain, which lists the ends of ranges, if the conditions hold."""
+        constraint = self._add()
+        constraint.enforcement_literal.extend(conditions)
+        linear, (variables, weights, constant) = constraint.linear, form
+        linear.vars.extend(variables)
+        linear.coeffs.extend(weights)
+        linear.domain.extend([e if e in (_LEAST, _GREATEST) else e - constant for e in domain])
+
+    def forbid(self, variables: Array, values: Array) -> None:
+        """Some of these variables must differ from its value."""
+        integral, differ = self._model.variables.is_integer(variables), []
+        for index, value in zip(self.indices(variables[integral]), values[integral].tolist()):
+            differ.append(self.new_variable(0, 1))
+            self.linear(([index], [1], 0), _all_but(value), differ[-1])
+        booleans = np.where(values, -variables, variables)[~integral]
+        self._add().bool_or.literals.extend(self.indices(booleans) + differ)
+
+    def _set_sum(self, target: Any, costs: Costs) -> int:
+        """States the units of cost, less the constant that it returns."""
+        signed = [weight if literal > 0 else -weight for literal, weight in costs.weights.items()]
+        target.vars.extend(self.indices(np.abs(costs.literals)))
+        target.coeffs.extend(signed)
+        return -sum(weight for weight in signed if weight < 0)
+
+    def _clauses_and_groups(self) -> None:
+        """A clause that is also an at-most-one group becomes one exactly-one constraint."""
+        groups: dict[int, list[Array]] = {}
+        for block in self._model.exclusion_blocks:
+            groups.setdefault(block.shape[1], []).append(sorted_by_variable(block))
+        exclusive = {width: np.concatenate(blocks) for width, blocks in groups.items()}
+        exact = {width: np.zeros(len(rows), bool) for width, rows in exclusive.items()}
+        for block in self._model.clause_blocks:
+            if (width := block.shape[1]) in exclusive and width > 2:
+                twins = find_rows(exclusive[width], sorted_by_variable(block))
+                exact[width][twins[twins >= 0]], block = True, block[twins < 0]
+            for row in self.indices(block):
+                self._add().bool_or.literals.extend(row)
+        for width, rows in exclusive.items():
+            for row, is_exact in zip(self.indices(rows), exact[width].tolist()):
+                constraint = self._add()
+                (constraint.exactly_one if is_exact else constraint.at_most_one).literals.extend(
+                    row
+                )
+
+    def _constraint(self, constraint: constraints.Constraint) -> None:
+        match constraint:
+            case constraints.AtLeastOne() | constraints.AtMostOne():
+                pass
+            case constraints.Inequalities(_, forms):
+                for form in self._each(forms):
+                    self.linear(form, (0, _GREATEST))
+            case constraints.Budget(_, costs):
+                linear = self._add().linear
+                constant = self._set_sum(linear, costs)
+                linear.domain.extend((_LEAST, constraint.most_units - constant))
+            case constraints.AllDifferent(_, forms):
+                expressions = self._add().all_diff.exprs
+                for form in self._affine(forms):
+                    _fill(expressions.add(), form)
+            case _:
+                raise TypeError(constraint)
+
+    def _affine(self, forms: Linear) -> list[_Form]:
+        """The forms, each over one variable at most. Longer ones get a helper."""
+        spans, affine = zip(*(end.tolist() for end in self._model.circuit.span(forms))), []
+        for form, span in zip(self._each(forms), spans):
+            if len(form[0]) > 1:
+                helper = self.new_variable(*span)
+                self.linear(_less(form, helper), (0, 0))
+                form = [helper], [1], 0
+            affine.append(form)
+        return affine
+
+    def _disjunctions(self, batch: gates.Disjunctions) -> None:
+        true, false = self._needed[2 * batch.outputs], self._needed[2 * batch.outputs + 1]
+        groups = self._model.circuit.exclusive_groups(np.abs(batch.inputs))
+        # Over atoms that exclude each other the output is their sum, which the LP can use.
+        adds_up = ((groups == groups[:, :1]) & (batch.inputs > 0)).all(axis=1) & (true | false)
+        rows = np.column_stack([-batch.outputs, batch.inputs])
+        for row in self.indices(rows[adds_up]):
+            self._add().exactly_one.literals.extend(row)
+        for row in self.indices(rows[true & ~adds_up]):
+            self._add().bool_or.literals.extend(row)
+        for condition, *row in self.indices(-rows[false & ~adds_up]):
+            constraint = self._add()
+            constraint.enforcement_literal.append(-condition - 1)
+            constraint.bool_and.literals.extend(row)
+
+    def _sums(self) -> None:
+        circuit = self._model.circuit
+        sums, bounds, outputs = circuit.thresholds(self._needed).T
+        for batch in (batch for batch in circuit.gates if isinstance(batch, gates.Sums)):
+            rows = find(batch.outputs, sums)
+            here = np.flatnonzero(rows >= 0)
+            readers = np.bincount(rows[here], minlength=len(batch.outputs))
+            forms, shared = batch.forms, np.flatnonzero(readers > _MOST_INLINED)
+            stated = list(self._each(forms)) if len(here) else []
+            for row, form in zip(shared.tolist(), self._affine(forms.take(shared))):
+                stated[row] = form
+            literals = outputs[here]
+            directions = (self._needed[codes(side)].tolist() for side in (literals, -literals))
+            for row, bound, index, true, false in zip(
+                rows[here].tolist(), bounds[here].tolist(), self.indices(literals), *directions
+            ):
+                if true:
+                    self.linear(stated[row], (bound, _GREATEST), index)
+                if false:
+                    self.linear(stated[row], (_LEAST, bound - 1), -index - 1)
+
+    def _operations(self, batch: gates.Operations) -> None:
+        outputs = self.indices(batch.outputs)
+        if isinstance(batch, gates.Selections):
+            cases = batch.operands
+            literals, values = self.indices(cases.literals), cases.weights.tolist()
+            for row, literal, value in zip(cases.rows.tolist(), literals, values):
+                self.linear(([outputs[row]], [1], 0), (value, value), literal)
+                self.linear(([outputs[row]], [1], 0), _all_but(value), -literal - 1)
+            for output, form in zip(outputs, self._each(cases)):
+                self.linear(_less(form, output), (0, 0))
+        elif isinstance(batch, gates.Branches):
+            for sign, place in ((1, 1), (-1, 2)):
+                conditions = self.indices(sign * batch.conditions)
+                for output, form, when in zip(
+                    outputs, self._each(batch.operand(place)), conditions
+                ):
+                    self.linear(_less(form, output), (0, 0), when)
+        else:
+            kind = {gates.Maxima: "lin_max", gates.Products: "int_prod"}.get(type(batch))
+            if not kind:
+                self._quotients(batch)
+                return
+            forms = self._each if kind == "lin_max" else self._affine
+            operands, stated = list(forms(batch.operands)), []
+            for output in outputs:
+                stated.append(getattr(self._add(), kind))
+                _fill(stated[-1].target, ([output], [1], 0))
+            for owner, form in zip(batch.owners.tolist(), operands):
+                _fill(stated[owner].exprs.add(), form)
+
+    def _quotients(self, batch: gates.Operations) -> None:
+        """CP-SAT's own division rounds towards zero, so the remainder is bounded instead."""
+        divisors = batch.operand(1).constant
+        remainders = batch.operand(0) - Linear.of_literals(batch.outputs).scaled(divisors)
+        for form, divisor in zip(self._each(remainders), divisors.tolist()):
+            self.linear(form, (0, divisor - 1))
+
+
+def _less(form: _Form, variable: int) -> _Form:
+    return [*form[0], variable], [*form[1], -1], form[2]
+
+
+def _all_but(value: int) -> tuple[int, ...]:
+    return _LEAST, value - 1, value + 1, _GREATEST
+
+
+def _fill(expression: Any, form: _Form) -> None:
+    expression.vars.extend(form[0])
+    expression.coeffs.extend(form[1])
+    expression.offset = form[2]

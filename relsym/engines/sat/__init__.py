@@ -1,0 +1,1 @@
+"""The SAT engine: a model as clauses, and searches on PySAT."""

@@ -1,0 +1,1 @@
+"""Clauses for sums, at-most-one groups and integers."""

@@ -1,0 +1,112 @@
+"""Restates a model with nothing but clauses, at-most-one groups, budgets and monotone gates."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from relsym.arrays import Array, expand, group_equal, run_starts
+from relsym.model import arithmetic, gates
+from relsym.model.constraints import AllDifferent, Inequalities
+from relsym.model.linear import Linear
+from relsym.model.model import Model
+
+# All-different is stated value by value, unless that takes this many times more than by pairs.
+VALUES_PER_PAIR = 40
+
+
+def lowered(model: Model) -> Model:
+    model = model.copy()
+    circuit = model.circuit
+    for different in model.take_out(AllDifferent):
+        circuit.rule = different.rule
+        _all_different(model, different.forms)
+    defined: set[int] = set()
+    while batches := _operations_to_define(model, defined):
+        for batch in batches:
+            circuit.rule = batch.rule
+            _define(model, batch)
+    for inequalities in model.take_out(Inequalities):
+        circuit.rule = inequalities.rule
+        model.add(circuit.non_negative(inequalities.forms))
+    return model
+
+
+def _operations_to_define(model: Model, defined: set[int]) -> list[gates.Operations]:
+    """Those that are needed, and not yet among `defined`. Defining a product makes new ones."""
+    batches = [batch for batch in model.circuit.gates if isinstance(batch, gates.Operations)]
+    needed = model.circuit.needed(model.wanted()) if batches else np.zeros(0, bool)
+    found = []
+    for batch in batches:
+        due = needed[2 * batch.outputs] | needed[2 * batch.outputs + 1]
+        due &= [output not in defined for output in batch.outputs.tolist()]
+        defined.update(batch.outputs[due].tolist())
+        found += [batch.subset(due)] if due.any() else []
+    return found
+
+
+def _define(model: Model, batch: gates.Operations) -> None:
+    circuit, outputs = model.circuit, Linear.of_literals(batch.outputs)
+    match batch:
+        case gates.Maxima():
+            lead = outputs.take(batch.owners) - batch.operands
+            model.require(lead)
+            model.add(circuit.any_of(batch.owners, circuit.non_negative(-lead), len(outputs)))
+        case gates.Quotients():
+            divisors = batch.operand(1).constant
+            remainders = batch.operand(0) - outputs.scaled(divisors)
+            model.require(remainders)
+            model.require((-remainders).shifted(divisors - 1))
+        case gates.Branches():
+            _equal_if(model, batch.conditions, outputs - batch.operand(1))
+            _equal_if(model, -batch.conditions, outputs - batch.operand(2))
+        case gates.Selections():
+            _selections(model, outputs, batch.operands)
+        case gates.Products():
+            _equal(model, outputs - _long_multiplication(model, batch.operand(0), batch.operand(1)))
+
+
+def _equal(model: Model, differences: Linear) -> None:
+    model.require(differences)
+    model.require(-differences)
+
+
+def _equal_if(model: Model, conditions: Array, differences: Linear) -> None:
+    for forms in (differences, -differences):
+        model.add(-conditions, model.circuit.non_negative(forms))
+
+
+def _selections(model: Model, outputs: Linear, cases: Linear) -> None:
+    """The direct encoding: a literal is true just when its value is reached and the next is not."""
+    order = np.lexsort((cases.weights, cases.rows))
+    rows, values, literals = cases.rows[order], cases.weights[order], cases.literals[order]
+    circuit, excess = model.circuit, outputs.take(rows).shifted(-values)
+    reached, passed = circuit.non_negative(excess), circuit.non_negative(excess.shifted(-1))
+    model.add(-literals, reached)
+    model.add(-literals, -passed)
+    model.add(literals, -reached, passed)
+    later = np.flatnonzero(~run_starts(rows))
+    model.add(-passed[later - 1], reached[later])
+
+
+def _long_multiplication(model: Model, left: Linear, right: Linear) -> Linear:
+    """The left factor is written in binary, and each of its bits switches the right one on."""
+    least, most = model.circuit.span(left)
+    rows, places = expand(np.array([width.bit_length() for width in (most - least).tolist()]))
+    bits = model.variables.fresh(len(rows))
+    _equal(model, left - Linear(least, rows, 1 << places, bits))
+    terms = arithmetic.switched(model.circuit, bits, right.take(rows)).scaled(1 << places)
+    return right.scaled(least) + terms.summed(rows, len(left))
+
+
+def _all_different(model: Model, forms: Linear) -> None:
+    circuit, count = model.circuit, len(forms)
+    if arithmetic.possible_values(circuit, forms)[0].sum(dtype=float) > VALUES_PER_PAIR * count**2:
+        first, second = np.triu_indices(count, 1)
+        model.add(-circuit.is_zero(forms.take(first) - forms.take(second)))
+        return
+    _, values, literals = arithmetic.value_cases(circuit, forms)
+    distinct, groups = group_equal(values)
+    takers = Linear.of_literals(literals).summed(groups, len(distinct))
+    model.require((-takers).shifted(1))
+    if len(distinct) <= count:
+        model.require(takers.shifted(-1))

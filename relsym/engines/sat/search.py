@@ -1,0 +1,35 @@
+"""Answers a task with one SAT solver."""
+
+from __future__ import annotations
+
+from relsym.engines.sat.encoding import Encoding
+from relsym.engines.sat.oracle import Oracle
+from relsym.engines.sat.pacing import Pace
+from relsym.engines.task import Observer, Task
+from relsym.events import Answer
+from relsym.options import Search
+from relsym.solver_names import DEFAULT_SOLVER
+
+
+def search(task: Task, options: Search, observer: Observer) -> Answer:
+    encoding, reporter = Encoding(task.model, for_one_model=True), observer.reporter
+    encoding.report(reporter)
+    oracle = Oracle(options.solver or DEFAULT_SOLVER, encoding.clauses, options.seed, task.online)
+    pace = Pace(observer, oracle)
+    while (satisfiable := oracle.solve((), pace.conflicts)) is None:
+        pace.rest()
+
+    def report_effort() -> None:
+        reporter.stats(conflicts=sum(one.conflicts for one in pace.oracles))
+        if task.online:
+            reporter.stats(conditional=task.online.constraints, online_clauses=task.online.clauses)
+
+    if satisfiable and encoding.costs:
+        from relsym.engines.sat.optimise import Optimiser
+
+        Optimiser(encoding, options, observer, pace, report_effort).run(oracle)
+        return "optimal"
+    report_effort()
+    if satisfiable:
+        observer.model(encoding.decode(oracle.values()), None)
+    return "sat" if satisfiable else "unsat"

@@ -1,0 +1,26 @@
+"""A quick guess at how many clauses the sums and integers of a model would take."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from relsym.engines.sat.encodings.sums import LARGEST_TOTALIZER
+from relsym.model.constraints import Inequalities
+from relsym.model.gates import Operations, Sums
+from relsym.model.linear import Linear
+from relsym.model.model import Model
+
+LARGE = 1_500_000
+
+
+def encoding_is_large(model: Model) -> bool:
+    batches = [rows.forms for rows in model.all(Inequalities)]
+    for gates in model.circuit.gates:
+        batches += [gates.forms] if isinstance(gates, Sums) else []
+        batches += [gates.operands] if isinstance(gates, Operations) else []
+    forms = Linear.stacked(batches)
+    least, most = forms.span(model.variables)
+    steps = np.maximum(forms.reduce_weights(np.gcd, 0), 1)
+    # A counter has a literal for each input and each total up to the bound.
+    totals = np.where(least < 0, np.minimum(-least, np.abs(most)), most - least) / steps
+    return np.minimum(forms.lengths * totals, LARGEST_TOTALIZER).sum() > LARGE

@@ -1,0 +1,69 @@
+"""What a search is given, and how it talks to the others."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+
+from relsym.arrays import Array
+from relsym.events import Reporter
+from relsym.model.constraints import Budget
+from relsym.model.model import Model
+
+if TYPE_CHECKING:
+    from relsym.breaking.terms.online import OnlineBreaker
+
+
+@dataclass(frozen=True)
+class Task:
+    """`model` has its symmetry broken. A search that is hindered by that may use `unbroken`.
+
+    Each of `reorderings` gives the model broken in another order, for a rival SAT solver.
+    Without `uses_symmetry`, an engine must not look for symmetry by itself.
+    """
+
+    model: Model
+    unbroken: Model
+    online: OnlineBreaker | None = None
+    reorderings: Sequence[Callable[[], Model]] = ()
+    uses_symmetry: bool = True
+
+    def after_optimum(self, cost: Fraction) -> Task:
+        """The first objective is held at this cost, and the next takes its place."""
+
+        def advanced(model: Model) -> Model:
+            model = model.copy()
+            model.constraints.append(Budget("(objective)", model.objectives.pop(0), cost))
+            return model
+
+        return Task(advanced(self.model), advanced(self.unbroken), uses_symmetry=self.uses_symmetry)
+
+
+class Standing(NamedTuple):
+    """No model costs less than `lower`. The best so far has these `values`, and costs `upper`."""
+
+    lower: Fraction | None = None
+    upper: Fraction | None = None
+    values: Array | None = None
+
+
+class Observer(Protocol):
+    """With `takes_turns` there is one core, and a search must call `pass_turn` now and then."""
+
+    reporter: Reporter
+    has_rivals: bool
+    takes_turns: bool
+
+    def model(self, values: Array, cost: Fraction | None) -> None:
+        """A model, as the value of each variable by its number."""
+
+    def bound(self, cost: Fraction) -> None:
+        """No model costs less."""
+
+    def standing(self) -> Standing:
+        """What all the searches together have found."""
+
+    def pass_turn(self) -> None:
+        """Waits until the others have had their turns."""

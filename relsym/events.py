@@ -1,0 +1,157 @@
+"""What a running command tells its front end, and the reporter through which it does so.
+
+Answers are sent as they grow, so that a run that is stopped still has something to show.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypedDict, Unpack
+
+from relsym.errors import Diagnostic
+from relsym.view import Rows, View
+
+if TYPE_CHECKING:
+    from relsym.results import Result
+
+Answer = Literal["sat", "unsat", "optimal"]
+
+
+class RuleSize(TypedDict):
+    name: str
+    line: int
+    instances: int
+    clauses: int
+
+
+class Stats(TypedDict, total=False):
+    """Every figure that a result's `stats` may hold, besides `seconds`."""
+
+    closed: list[str]
+    atoms: int
+    integers: int
+    variables: int
+    clauses: int
+    rules: list[RuleSize]
+    found: list[str]
+    symmetry: str
+    group_order: str
+    structure: str
+    order: str | None
+    fixed_atoms: int
+    broken: int
+    conditional: int
+    online_clauses: int
+    construction: str
+    generators: int
+    interchangeable: list[int]
+    units: int
+    breaking_clauses: int
+    breaking_literals: int
+    breaking_variables: int
+    solver: str
+    jobs: int
+    winner: int
+    conflicts: int
+    cubes: int
+    splits: int
+    searches: int
+    subsets_tested: int
+
+
+class Began(NamedTuple):
+    phase: str
+
+
+class Ended(NamedTuple):
+    phase: str
+    seconds: float
+
+
+class Warned(NamedTuple):
+    text: str
+
+
+class Measured(NamedTuple):
+    stats: Stats
+
+
+class Encoded(NamedTuple):
+    """The clauses that each rule became, which replace its constraints in the statistics."""
+
+    clauses: dict[str, int]
+
+
+class Wrote(NamedTuple):
+    """The next piece of the command's output file."""
+
+    data: bytes
+
+
+class SoFar(NamedTuple):
+    """The result to give if the run is stopped now."""
+
+    result: Result
+
+
+class Viewed(NamedTuple):
+    view: View
+
+
+class Found(NamedTuple):
+    """A checked model that is better than any before it, with the value of each objective."""
+
+    model: Rows
+    objectives: tuple[Fraction, ...]
+    assignment: list[int]
+
+
+class Bounded(NamedTuple):
+    """No model's first objective is better than this."""
+
+    bound: Fraction
+
+
+class Answered(NamedTuple):
+    status: Answer
+
+
+class Listed(NamedTuple):
+    """One more checked model for `--models`. The first replaces what was found before."""
+
+    model: Rows
+
+
+class Tick(NamedTuple):
+    """Nothing has happened for a while."""
+
+
+Event = (Began | Ended | Warned | Measured | Encoded | Wrote | SoFar | Tick) | (
+    Viewed | Found | Bounded | Answered | Listed
+)
+Listener = Callable[[Event], None]
+
+
+class Reporter:
+    def __init__(self, send: Listener = lambda event: None) -> None:
+        self.send = send
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        self.send(Began(name))
+        start = time.perf_counter()
+        yield
+        self.send(Ended(name, time.perf_counter() - start))
+
+    def warn(self, warning: Diagnostic | str) -> None:
+        diagnostic = Diagnostic(warning) if isinstance(warning, str) else warning
+        self.send(Warned(diagnostic.render("warning")))
+
+    def stats(self, **figures: Unpack[Stats]) -> None:
+        self.send(Measured(figures))
+
+    def write(self, data: bytes) -> None:
+        self.send(Wrote(data))

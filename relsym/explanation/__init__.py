@@ -1,0 +1,1 @@
+"""Why a problem has no model, or why an assignment is none."""

@@ -1,0 +1,189 @@
+"""Arithmetic on linear forms that is not linear. Each result is a form over new integer gates."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from relsym.arrays import Array, by_length, expand, group_equal
+from relsym.model.circuit import Circuit
+from relsym.model.clauses import FALSE, TRUE
+from relsym.model.gates import Branches, Maxima, Operations, Products, Quotients, Selections
+from relsym.model.linear import Linear, check_magnitudes
+
+# Two sums of Booleans are multiplied out up to this many pairs of literals.
+MOST_MULTIPLIED_PAIRS = 16
+
+
+def _operate(
+    circuit: Circuit,
+    kind: type[Operations],
+    owners: Array,
+    operands: Linear,
+    span: tuple[Array, Array],
+) -> Linear:
+    """The output of one gate for each owner, as a form."""
+    low, high = span
+    numbers, outputs = circuit.form_numbers(operands.over_variables()), np.zeros(len(low), np.int32)
+    if kind is not Selections:
+        operands = operands.over_variables()
+    for chosen, items in by_length(owners, len(low)):
+
+        def make(new: Array, chosen: Array = chosen) -> Array:
+            return circuit.variables.fresh_integers(low[chosen[new]], high[chosen[new]])
+
+        keys = np.sort(numbers[items], axis=1) if kind in (Maxima, Products) else numbers[items]
+        outputs[chosen], new = circuit.intern(kind.__name__, keys, make)
+        gate_of = np.repeat(np.arange(len(new)), items.shape[1])
+        circuit.append(
+            kind(circuit.rule, outputs[chosen[new]], gate_of, operands.take(items[new].ravel()))
+        )
+    return Linear.of_literals(outputs)
+
+
+def _in_turn(*operands: Linear) -> tuple[Array, Linear]:
+    """Owners and operands for gates that take one form of each batch."""
+    count, arity = len(operands[0]), len(operands)
+    order = np.arange(count * arity).reshape(arity, count).T.ravel()
+    return np.repeat(np.arange(count), arity), Linear.stacked(operands).take(order)
+
+
+def _placed(count: int, *parts: tuple[Array, Linear]) -> Linear:
+    """`count` forms, from batches that each say which of them they are."""
+    places = np.concatenate([rows for rows, _ in parts])
+    return Linear.stacked([forms for _, forms in parts]).summed(places, count)
+
+
+def maximum(circuit: Circuit, owners: Array, forms: Linear, count: int) -> Linear:
+    """The greatest form of each owner. Every owner has one."""
+    least, most = circuit.span(forms)
+    low, high = np.full(count, -(2**62)), np.full(count, -(2**62))
+    np.maximum.at(low, owners, least)
+    np.maximum.at(high, owners, most)
+    # A form that cannot pass the best lower bound is of no use, except to provide that bound.
+    providers = np.flatnonzero(least == low[owners])
+    providers = providers[np.argsort(-most[providers], kind="stable")]
+    useful = most > low[owners]
+    useful[providers[group_equal(owners[providers])[0]]] = True
+    kept = np.flatnonzero(useful)
+    kept = kept[np.argsort(owners[kept], kind="stable")]
+    several = np.bincount(owners[kept], minlength=count) > 1
+    alone, rivals = kept[~several[owners[kept]]], kept[several[owners[kept]]]
+    gates = _operate(
+        circuit,
+        Maxima,
+        (np.cumsum(several) - 1)[owners[rivals]],
+        forms.take(rivals),
+        (low[several], high[several]),
+    )
+    return _placed(count, (owners[alone], forms.take(alone)), (np.flatnonzero(several), gates))
+
+
+def branch(circuit: Circuit, conditions: Array, then: Linear, otherwise: Linear) -> Linear:
+    """`then` where the literal is true, and `otherwise` where it is false."""
+    gain = (then - otherwise).checked(circuit.variables).over_variables()
+    integral = np.zeros(len(gain), bool)
+    integral[gain.rows[circuit.variables.is_integer(gain.literals)]] = True
+    gated = integral & (np.abs(conditions) != TRUE)
+    hard, easy = np.flatnonzero(gated), np.flatnonzero(~gated)
+    gain, when = gain.take(easy), conditions[easy]
+    certain, possible = when == TRUE, when != FALSE
+    literals, open_ = gain.literals.copy(), (possible & ~certain)[gain.rows]
+    literals[open_] = circuit.both(when[gain.rows[open_]], literals[open_])
+    kept, varying = possible[gain.rows], np.flatnonzero(possible & ~certain & (gain.constant != 0))
+    simple = otherwise.take(easy) + Linear(
+        gain.constant * certain,
+        np.concatenate([varying, gain.rows[kept]]),
+        np.concatenate([gain.constant[varying], gain.weights[kept]]),
+        np.concatenate([when[varying], literals[kept]]),
+    )
+    if not len(hard):
+        return simple
+    sides = then.take(hard), otherwise.take(hard)
+    lows, highs = zip(*map(circuit.span, sides))
+    operands = _in_turn(Linear.of_literals(conditions[hard]), *sides)
+    gates = _operate(circuit, Branches, *operands, (np.minimum(*lows), np.maximum(*highs)))
+    return _placed(len(conditions), (easy, simple), (hard, gates))
+
+
+def switched(circuit: Circuit, conditions: Array, forms: Linear) -> Linear:
+    """Each form where its literal is true, and zero where it is false."""
+    return branch(circuit, conditions, forms, Linear.of(np.zeros(len(forms), np.int64)))
+
+
+def product(circuit: Circuit, left: Linear, right: Linear) -> Linear:
+    variables = circuit.variables
+    check_magnitudes(left.magnitudes(variables) * right.magnitudes(variables))
+    if not len(left.rows) or not len(right.rows):
+        return right.scaled(left.constant) if len(right.rows) else left.scaled(right.constant)
+    left, right = left.over_variables(), right.over_variables()
+
+    def spreads(factor: Linear, other: Linear) -> Array:
+        """Whether the factor is a few Booleans, each of which can switch the other on."""
+        boolean = factor.total(variables.is_integer(factor.literals).astype(np.int64)) == 0
+        few = factor.lengths * other.lengths <= MOST_MULTIPLIED_PAIRS
+        return boolean & (few | (factor.lengths <= 1))
+
+    by_left = spreads(left, right)
+    by_right = spreads(right, left) & ~by_left
+    parts = []
+    for chosen, factor, other in ((by_left, left, right), (by_right, right, left)):
+        rows = np.flatnonzero(chosen)
+        factor, other = factor.take(rows), other.take(rows)
+        terms = switched(circuit, factor.literals, other.take(factor.rows).scaled(factor.weights))
+        parts.append((rows, other.scaled(factor.constant) + terms.summed(factor.rows, len(rows))))
+    rows = np.flatnonzero(~by_left & ~by_right)
+    left, right = left.take(rows), right.take(rows)
+    corners = np.array([a * b for a in circuit.span(left) for b in circuit.span(right)])
+    span = corners.min(axis=0), corners.max(axis=0)
+    squares = circuit.form_numbers(left) == circuit.form_numbers(right)
+    span[0][squares] = np.maximum(span[0][squares], 0)
+    parts.append((rows, _operate(circuit, Products, *_in_turn(left, right), span)))
+    return _placed(len(by_left), *parts)
+
+
+def quotient(circuit: Circuit, forms: Linear, divisors: Array) -> Linear:
+    """Each form over its divisor, which is not zero, rounded down."""
+    forms, divisors = forms.scaled(np.sign(divisors)).over_variables(), np.abs(divisors)
+    divides = forms.reduce_weights(np.gcd, 0) % divisors == 0
+    exact, rest = np.flatnonzero(divides), np.flatnonzero(~divides)
+    whole = forms.take(exact)
+    whole = Linear(
+        whole.constant // divisors[exact],
+        whole.rows,
+        whole.weights // divisors[exact][whole.rows],
+        whole.literals,
+    )
+    least, most = circuit.span(forms.take(rest))
+    operands = _in_turn(forms.take(rest), Linear.of(divisors[rest]))
+    span = least // divisors[rest], most // divisors[rest]
+    gates = _operate(circuit, Quotients, *operands, span)
+    return _placed(len(forms), (exact, whole), (rest, gates))
+
+
+def selection(circuit: Circuit, rows: Array, values: Array, literals: Array, count: int) -> Linear:
+    """An integer for each row, from its distinct values and the literals that pick exactly one."""
+    settled = np.zeros(count, bool)
+    settled[rows[literals == TRUE]] = True
+    kept = np.where(settled[rows], literals == TRUE, literals != FALSE)
+    forms = Linear(np.zeros(count, np.int64), rows[kept], values[kept], literals[kept])
+    wide, narrow = np.flatnonzero(forms.lengths > 1), np.flatnonzero(forms.lengths <= 1)
+    cases = forms.take(wide)
+    span = cases.reduce_weights(np.minimum, 2**62), cases.reduce_weights(np.maximum, -(2**62))
+    gates = _operate(circuit, Selections, np.arange(len(wide)), cases, span)
+    return _placed(count, (narrow, Linear.of(forms.total(forms.weights)[narrow])), (wide, gates))
+
+
+def possible_values(circuit: Circuit, forms: Linear) -> tuple[Array, Array, Array]:
+    """Each form takes some of `count` values, `step` apart from `least`. Returns those three."""
+    forms = forms.checked(circuit.variables).over_variables()
+    steps = np.maximum(forms.reduce_weights(np.gcd, 0), 1)
+    least, most = circuit.span(forms)
+    return (most - least) // steps + 1, steps, least
+
+
+def value_cases(circuit: Circuit, forms: Linear) -> tuple[Array, Array, Array]:
+    """For each value that each form may take: the form's row, the value, and a literal for it."""
+    counts, steps, least = possible_values(circuit, forms)
+    rows, offsets = expand(counts)
+    values = least[rows] + offsets * steps[rows]
+    return rows, values, circuit.is_zero(forms.take(rows).shifted(-values))

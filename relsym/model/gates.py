@@ -1,0 +1,130 @@
+"""Batches of gates. A gate's output is a variable whose value follows from older variables."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from relsym.arrays import Array, run_starts
+from relsym.model.clauses import values_of
+from relsym.model.linear import Linear
+
+
+@dataclass(frozen=True)
+class Gates:
+    """`rule` names the rule that first asked for them."""
+
+    rule: str
+    outputs: Array
+
+    def reads(self) -> tuple[Array, Array]:
+        """For every input of every gate: the gate's place in the batch, and the literal."""
+        raise NotImplementedError
+
+    def evaluate(self, values: Array) -> Array:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class MonotoneGates(Gates):
+    """One row of `inputs` for each gate. No output falls when an input rises."""
+
+    inputs: Array
+
+    def reads(self) -> tuple[Array, Array]:
+        return np.repeat(np.arange(len(self.inputs)), self.inputs.shape[1]), self.inputs.ravel()
+
+
+class Disjunctions(MonotoneGates):
+    def evaluate(self, values: Array) -> Array:
+        return values_of(self.inputs, values).max(axis=1, initial=0)
+
+
+@dataclass(frozen=True)
+class Sums(MonotoneGates):
+    """Weights are positive, the heaviest first. Only thresholds read the outputs."""
+
+    weights: Array
+
+    @property
+    def forms(self) -> Linear:
+        rows, literals = self.reads()
+        return Linear(np.zeros(len(self.outputs), np.int64), rows, self.weights.ravel(), literals)
+
+    def evaluate(self, values: Array) -> Array:
+        return (values_of(self.inputs, values) * self.weights).sum(axis=1)
+
+
+@dataclass(frozen=True)
+class Thresholds(MonotoneGates):
+    """The one input is a sum, and the output says that it reaches the bound."""
+
+    bounds: Array
+
+    def evaluate(self, values: Array) -> Array:
+        return values[self.inputs[:, 0]] >= self.bounds
+
+
+@dataclass(frozen=True)
+class Operations(Gates):
+    """Integer gates over linear forms. `owners` gives the ascending gate of each operand."""
+
+    owners: Array
+    operands: Linear
+
+    def reads(self) -> tuple[Array, Array]:
+        return self.owners[self.operands.rows], self.operands.literals
+
+    @property
+    def starts(self) -> Array:
+        """Where the operands of each gate begin."""
+        return np.flatnonzero(run_starts(self.owners))
+
+    def subset(self, kept: Array) -> Self:
+        """The gates that the mask keeps."""
+        items = np.flatnonzero(kept[self.owners])
+        owners = (np.cumsum(kept) - 1)[self.owners[items]]
+        return type(self)(self.rule, self.outputs[kept], owners, self.operands.take(items))
+
+    def operand(self, place: int) -> Linear:
+        return self.operands.take(self.starts + place)
+
+
+class Maxima(Operations):
+    def evaluate(self, values: Array) -> Array:
+        return np.maximum.reduceat(self.operands.evaluate(values), self.starts)
+
+
+class Products(Operations):
+    def evaluate(self, values: Array) -> Array:
+        return np.multiply.reduceat(self.operands.evaluate(values), self.starts)
+
+
+class Quotients(Operations):
+    """The first operand over the second, which is a positive constant, rounded down."""
+
+    def evaluate(self, values: Array) -> Array:
+        dividends, divisors = self.operands.evaluate(values).reshape(-1, 2).T
+        return dividends // divisors
+
+
+class Branches(Operations):
+    """The second operand where the first, one literal, is true; otherwise the third."""
+
+    @property
+    def conditions(self) -> Array:
+        first = self.operand(0)
+        return (first.literals * first.weights).astype(np.int32)
+
+    def evaluate(self, values: Array) -> Array:
+        conditions, then, otherwise = self.operands.evaluate(values).reshape(-1, 3).T
+        return np.where(conditions, then, otherwise)
+
+
+class Selections(Operations):
+    """The one operand weighs Boolean literals of which exactly one is true, all differently."""
+
+    def evaluate(self, values: Array) -> Array:
+        return self.operands.evaluate(values)

@@ -1,0 +1,151 @@
+"""Batches of linear forms over literals."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from relsym import limits
+from relsym.arrays import Array, expand, group_equal, join_arrays, sum_by
+from relsym.model.clauses import FALSE, TRUE, values_of
+from relsym.model.variables import Variables
+
+
+class TooLarge(Exception):
+    """A number could pass the limit under which 64-bit arithmetic is exact."""
+
+
+def check_magnitudes(magnitudes: Array) -> None:
+    if magnitudes.max(initial=0) >= limits.INTEGER:
+        raise TooLarge
+
+
+@dataclass(frozen=True)
+class Linear:
+    """Form i is `constant[i]` plus weight times value for each literal whose row is i.
+
+    Constants [5, 0], rows [0, 0, 1], weights [2, 3, 1] and literals [7, -8, 7] are the two forms
+    5 + 2 x7 + 3 (1 - x8) and x7.
+    """
+
+    constant: Array
+    rows: Array
+    weights: Array
+    literals: Array
+
+    @staticmethod
+    def of(constant: Array) -> Linear:
+        nothing = np.zeros(0, np.int64)
+        return Linear(constant, nothing, nothing, nothing.astype(np.int32))
+
+    @staticmethod
+    def of_literals(literals: Array) -> Linear:
+        """One form for each literal."""
+        count = len(literals)
+        zeros = np.zeros(count, np.int64)
+        return Linear(zeros, np.arange(count), zeros + 1, literals.astype(np.int32))
+
+    @staticmethod
+    def stacked(batches: Sequence[Linear]) -> Linear:
+        """The forms of all the batches, one batch after another."""
+        starts = np.cumsum([0, *map(len, batches)])
+        return Linear(
+            join_arrays([batch.constant for batch in batches]),
+            join_arrays([batch.rows + start for batch, start in zip(batches, starts)]),
+            join_arrays([batch.weights for batch in batches]),
+            join_arrays([batch.literals for batch in batches], np.int32),
+        )
+
+    def __len__(self) -> int:
+        return len(self.constant)
+
+    def __add__(self, other: Linear) -> Linear:
+        return Linear(
+            self.constant + other.constant,
+            np.concatenate([self.rows, other.rows]),
+            np.concatenate([self.weights, other.weights]),
+            np.concatenate([self.literals, other.literals]),
+        )
+
+    def __neg__(self) -> Linear:
+        return Linear(-self.constant, self.rows, -self.weights, self.literals)
+
+    def __sub__(self, other: Linear) -> Linear:
+        return self + -other
+
+    @property
+    def lengths(self) -> Array:
+        return np.bincount(self.rows, minlength=len(self))
+
+    def summed(self, groups: Array, count: int) -> Linear:
+        """`count` forms; `groups` gives the one that each of these is added to."""
+        constant = sum_by(groups, self.constant, count)
+        return Linear(constant, groups[self.rows], self.weights, self.literals)
+
+    def shifted(self, amount: Array | int) -> Linear:
+        return Linear(self.constant + amount, self.rows, self.weights, self.literals)
+
+    def scaled(self, factors: Array) -> Linear:
+        weights = self.weights * factors[self.rows]
+        return Linear(self.constant * factors, self.rows, weights, self.literals)
+
+    def total(self, values: Array) -> Array:
+        """Sums one value for each item, by form."""
+        return sum_by(self.rows, values, len(self))
+
+    def evaluate(self, values: Array) -> Array:
+        return self.constant + self.total(self.weights * values_of(self.literals, values))
+
+    def magnitudes(self, variables: Variables) -> Array:
+        """A bound on each form's absolute value, in floating point so that it cannot wrap."""
+        sizes = np.abs(self.weights).astype(float)
+        if variables.is_integer(self.literals).any():
+            sizes *= np.abs(variables.bounds(self.literals)).max(axis=0, initial=1)
+        return np.abs(self.constant) + self.total(sizes)
+
+    def checked(self, variables: Variables) -> Linear:
+        """Every form passes here on its way into a gate or a constraint. Raises TooLarge."""
+        check_magnitudes(self.magnitudes(variables))
+        return self
+
+    def span(self, variables: Variables) -> tuple[Array, Array]:
+        """The least and the greatest value of each form, if its variables were independent."""
+        low, high = (self.weights * end for end in variables.bounds(self.literals))
+        least, most = self.total(np.minimum(low, high)), self.total(np.maximum(low, high))
+        return self.constant + least, self.constant + most
+
+    def take(self, chosen: Array) -> Linear:
+        """The chosen forms, which may repeat."""
+        if not len(self.rows):
+            return Linear.of(self.constant[chosen])
+        order = np.argsort(self.rows, kind="stable")
+        lengths = self.lengths
+        rows, offsets = expand(lengths[chosen])
+        items = order[(np.cumsum(lengths) - lengths)[chosen][rows] + offsets]
+        return Linear(self.constant[chosen], rows, self.weights[items], self.literals[items])
+
+    def over_variables(self) -> Linear:
+        """The same forms over positive literals, sorted, with each variable once in a form."""
+        # w * !x is w - w * x; the constant FALSE is !TRUE.
+        negative = self.literals < 0
+        weights = np.where(negative, -self.weights, self.weights)
+        variables = np.abs(self.literals)
+        constant = self.constant + self.total(self.weights * (negative & (self.literals != FALSE)))
+        constant = constant + self.total(self.weights * (self.literals == TRUE))
+        first, groups = group_equal(self.rows * 2**31 + variables)
+        merged = sum_by(groups, weights, len(first))
+        kept = (merged != 0) & (variables[first] != TRUE)
+        return Linear(constant, self.rows[first][kept], merged[kept], variables[first][kept])
+
+    def with_positive_weights(self) -> Linear:
+        negative = self.weights < 0
+        constant = self.constant + self.total(self.weights * negative)
+        literals = np.where(negative, -self.literals, self.literals)
+        return Linear(constant, self.rows, np.abs(self.weights), literals)
+
+    def reduce_weights(self, operation: np.ufunc, start: int) -> Array:
+        result = np.full(len(self), start, np.int64)
+        operation.at(result, self.rows, self.weights)
+        return result

@@ -1,0 +1,129 @@
+"""The one thing between grounding and the engines."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+import numpy as np
+
+from relsym.arrays import Array, by_length, group_equal
+from relsym.model.circuit import Circuit
+from relsym.model.clauses import Clauses
+from relsym.model.constraints import AtLeastOne, AtMostOne, Constraint, Inequalities, both_ways
+from relsym.model.costs import Costs
+from relsym.model.linear import Linear
+from relsym.model.variables import Variables
+
+# The rule of the constraints that break symmetry, and of the atoms that it makes false.
+BREAKING, FIXING = "(symmetry)", "(fixed by symmetry)"
+
+_Kind = TypeVar("_Kind", bound=Constraint)
+
+
+@dataclass
+class Model:
+    """Variables up to `decisions` are the user's: first the atoms, then the integer entries.
+
+    `objectives` are in order of rank. What is added belongs to the rule `circuit.rule`.
+    """
+
+    circuit: Circuit
+    decisions: int
+    constraints: list[Constraint] = field(default_factory=list)
+    objectives: list[Costs] = field(default_factory=list)
+
+    @property
+    def variables(self) -> Variables:
+        return self.circuit.variables
+
+    @property
+    def costs(self) -> Costs | None:
+        """The objective that an engine works on."""
+        return self.objectives[0] if self.objectives else None
+
+    def copy(self) -> Model:
+        return replace(
+            self,
+            circuit=self.circuit.copy(),
+            constraints=list(self.constraints),
+            objectives=list(self.objectives),
+        )
+
+    def all(self, kind: type[_Kind]) -> list[_Kind]:
+        return [constraint for constraint in self.constraints if isinstance(constraint, kind)]
+
+    def take_out(self, kind: type[_Kind]) -> list[_Kind]:
+        taken = self.all(kind)
+        self.constraints = [other for other in self.constraints if not isinstance(other, kind)]
+        return taken
+
+    @property
+    def clause_blocks(self) -> list[Array]:
+        return [clauses.literals for clauses in self.all(AtLeastOne)]
+
+    @property
+    def exclusion_blocks(self) -> list[Array]:
+        return [groups.literals for groups in self.all(AtMostOne)]
+
+    @property
+    def has_empty_clause(self) -> bool:
+        return any(not block.shape[1] for block in self.clause_blocks)
+
+    def new_clauses(self) -> Clauses:
+        """An empty set to fill and to pass to `add_clauses`. Its new variables are the model's."""
+        return Clauses(self.variables)
+
+    def add_clauses(self, clauses: Clauses) -> None:
+        self.constraints += (AtLeastOne(self.circuit.rule, block) for block in clauses.blocks)
+
+    def add(self, *literals: Array | int) -> None:
+        """One clause for each entry of the arrays, which broadcast against each other."""
+        clauses = self.new_clauses()
+        clauses.add(*literals)
+        self.add_clauses(clauses)
+
+    def exclude(self, groups: Array) -> None:
+        """At most one literal of each row is true. They are distinct variables, not constants."""
+        groups = groups[group_equal(groups)[0]]
+        self.constraints.append(AtMostOne(self.circuit.rule, groups))
+        self.circuit.note_exclusive(groups)
+
+    def require(self, forms: Linear) -> None:
+        """Each form is at least zero. Some say no more than a clause or an at-most-one group."""
+        forms = forms.checked(self.variables).over_variables().with_positive_weights()
+        least, most = forms.span(self.variables)
+        boolean = forms.total(self.variables.is_integer(forms.literals).astype(np.int64)) == 0
+        lightest = forms.reduce_weights(np.minimum, 2**61)
+        heaviest = forms.reduce_weights(np.maximum, 0)
+        if (most < 0).any():
+            self.constraints.append(AtLeastOne(self.circuit.rule, np.zeros((1, 0), np.int32)))
+        pending = (least < 0) & (most >= 0)
+        is_clause = pending & boolean & (-least <= lightest)
+        one_may_fail = (most >= heaviest) & (most < 2 * lightest)
+        is_exclusion = pending & boolean & ~is_clause & one_may_fail
+        plain, clauses = forms.take(np.flatnonzero(is_clause)), self.new_clauses()
+        clauses.add_ragged(plain.rows, plain.literals, len(plain))
+        needs_all = forms.take(np.flatnonzero(pending & boolean & (most < lightest)))
+        clauses.add(needs_all.literals)
+        self.add_clauses(clauses.normalised())
+        exclusions = forms.take(np.flatnonzero(is_exclusion))
+        for _, items in by_length(exclusions.rows, len(exclusions)):
+            self.exclude(-exclusions.literals[items])
+        settled = is_clause | is_exclusion | (boolean & (most < lightest))
+        if len(rest := forms.take(np.flatnonzero(pending & ~settled))):
+            self.constraints.append(Inequalities(self.circuit.rule, rest))
+
+    def wanted(self) -> Iterable[Array]:
+        """The literals that the constraints need, and both ways round those that cost."""
+        yield from (constraint.wanted() for constraint in self.constraints)
+        yield from (both_ways(costs.literals) for costs in self.objectives)
+
+    def completed(self, values: Array) -> Array:
+        """The value of each variable by its number, with those of the gates worked out afresh."""
+        whole = np.zeros(self.variables.count + 1, np.int64)
+        whole[: len(values)] = values[: len(whole)]
+        for gates in self.circuit.gates:
+            whole[gates.outputs] = gates.evaluate(whole)
+        return whole

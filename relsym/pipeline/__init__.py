@@ -1,0 +1,1 @@
+"""The stages from files to an answer, which the commands put together."""

@@ -1,0 +1,121 @@
+"""Writes ground problems as DIMACS files."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from relsym.engines.sat.encoding import Encoding
+from relsym.errors import plural
+from relsym.events import Reporter, Stats
+from relsym.model.clauses import Clauses
+from relsym.model.costs import Costs
+from relsym.numerals import exact_text
+from relsym.options import Breaking
+from relsym.output.dimacs import clause_lines, comment, lines_as_written
+from relsym.pipeline.ground_dimacs import GroundDimacs
+from relsym.pipeline.ground_theory import GroundTheory
+from relsym.results import FormulaResult
+from relsym.syntax.constants import spell_atom
+
+# The MaxSAT Evaluation wants the soft weights to sum to less than this.
+_WEIGHT_LIMIT = 2**63
+
+
+def write_ground(
+    theory: GroundTheory, options: Breaking, title: str, reporter: Reporter
+) -> FormulaResult:
+    model = theory.task().model
+    with reporter.phase("writing"):
+        encoding = Encoding(model)
+        encoding.report(reporter)
+        clauses, costs = encoding.clauses.normalised(), encoding.costs
+        soft = costs.weights if costs else {}
+        lines = [f"ground by relsym from {title}", _breaking_text(theory.figures, options)]
+        header, prefix = f"p cnf {clauses.variables} {len(clauses)}\n", ""
+        if costs:
+            top = _top_weight(sum(soft.values()), reporter)
+            lines.append(_objective_text(costs))
+            header = f"p wcnf {clauses.variables} {len(clauses) + len(soft)} {top}\n"
+            prefix = f"{top} "
+        reporter.write(b"".join(map(comment, lines)))
+        reporter.write("".join(_atom_lines(theory)).encode() + header.encode())
+        _write_clauses(clauses, prefix, reporter)
+        reporter.write("".join(f"{w} {-literal} 0\n" for literal, w in soft.items()).encode())
+    return FormulaResult(variables=clauses.variables, clauses=len(clauses), soft_clauses=len(soft))
+
+
+def write_broken(formula: GroundDimacs, reporter: Reporter) -> FormulaResult:
+    """The input's clauses come first, in their own order and with their own numbers."""
+    dimacs, addition = formula.dimacs, formula.addition()
+    # Selectors are not written, so the new variables move down over their numbers.
+    hidden = formula.model.variables.count - dimacs.variables
+    numbers = np.arange(addition.clauses.variables + 1)
+    numbers[dimacs.variables + 1 :] -= hidden
+    blocks = addition.clauses.substituted(numbers).blocks
+    added = Clauses(addition.clauses.variables - hidden, blocks)
+    weights, total = dimacs.weights or [], dimacs.count + len(added)
+    top = _top_weight(sum(filter(None, weights)), reporter)
+    header, hard = {
+        "cnf": (f"p cnf {added.variables} {total}\n", ""),
+        "wcnf": (f"p wcnf {added.variables} {total} {top}\n", f"{top} "),
+        "headerless wcnf": ("", "h "),
+    }[dimacs.dialect]
+    account = (
+        f"relsym added {plural(len(added), 'symmetry-breaking clause')} at the end, and "
+        f"{plural(added.variables - dimacs.variables, 'variable')} after {dimacs.variables}, from "
+        f"{plural(addition.generators, 'generator')}; satisfiability and the optimum are kept"
+    )
+    with reporter.phase("writing"):
+        reporter.write(comment(account) + header.encode())
+        prefixes = [hard if weight is None else f"{weight} " for weight in weights]
+        for piece in lines_as_written(dimacs.rows, dimacs.literals, dimacs.count, prefixes):
+            reporter.write(piece)
+        _write_clauses(added, hard, reporter)
+    soft = sum(weight is not None for weight in weights)
+    return FormulaResult(variables=added.variables, clauses=total - soft, soft_clauses=soft)
+
+
+def _write_clauses(clauses: Clauses, prefix: str, reporter: Reporter) -> None:
+    for block in clauses.blocks:
+        for piece in clause_lines(block, prefix):
+            reporter.write(piece)
+
+
+def _top_weight(soft_total: int, reporter: Reporter) -> int:
+    if soft_total >= _WEIGHT_LIMIT:
+        reporter.warn(
+            "the soft weights sum to 2^63 or more, which most MaxSAT solvers cannot read; "
+            "relsym can, and weights with fewer digits would suit the others"
+        )
+    return soft_total + 1
+
+
+def _objective_text(costs: Costs) -> str:
+    offset, unit = (exact_text(costs.sign * part) for part in (costs.offset, costs.unit))
+    return f"objective = {offset} + {unit} * cost"
+
+
+def _breaking_text(figures: Stats, options: Breaking) -> str:
+    clauses, fixed = figures.get("breaking_clauses", 0), figures.get("fixed_atoms", 0)
+    if not clauses and not fixed:
+        return f"symmetry breaking: none (mode {options.symmetry})"
+    order = figures.get("order") or options.order or "auto"
+    return (
+        f"symmetry breaking: mode {options.symmetry}, order {order}, layout {options.layout}; "
+        f"{clauses} clauses, {figures.get('conditional', 0)} conditional constraints, "
+        f"{fixed} atoms fixed; counts of models are not kept"
+    )
+
+
+def _atom_lines(theory: GroundTheory) -> Iterator[str]:
+    atoms, unknown = theory.atoms, np.zeros(theory.atoms.count, bool)
+    unknown[atoms.unknown] = True
+    named = (
+        (name, row)
+        for name, rows in atoms.model(unknown, list(atoms.shapes)).items()
+        for row in rows
+    )
+    for variable, (name, row) in enumerate(named, 1):
+        yield f"c atom {variable} {spell_atom(name, row)}\n"

@@ -1,0 +1,132 @@
+"""A CNF or WCNF on its way to the engines, and the breaking of any model through its clauses."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Hashable
+from fractions import Fraction
+
+import numpy as np
+
+from relsym.arrays import Array
+from relsym.breaking.clauses.constructions import Addition, additions
+from relsym.checking.dimacs import cost_of
+from relsym.engines.task import Task
+from relsym.errors import internal_error
+from relsym.events import Reporter
+from relsym.grounding.dimacs import ground_dimacs
+from relsym.model.clauses import Clauses
+from relsym.model.costs import combined
+from relsym.model.model import BREAKING, Model
+from relsym.options import Breaking
+from relsym.pipeline.solving import Classes, as_literals
+from relsym.processes import Child, messages
+from relsym.symmetry.clauses.formula import Formula
+from relsym.symmetry.clauses.literals import LiteralGraph
+from relsym.syntax.dimacs import Dimacs
+from relsym.view import Rows
+
+
+class GroundDimacs:
+    """In `formula`, each soft clause has a selector that pays its weight."""
+
+    def __init__(self, dimacs: Dimacs, options: Breaking, reporter: Reporter) -> None:
+        self.dimacs, self._options, self._reporter = dimacs, options, reporter
+        with reporter.phase("reading"):
+            self.model, clauses = ground_dimacs(dimacs)
+        weights = self.model.costs.weights if self.model.costs else {}
+        self.formula = Formula(clauses, dimacs.variables, weights)
+        reporter.stats(symmetry=options.symmetry, atoms=dimacs.variables)
+
+    def addition(self) -> Addition:
+        first_free = self.model.variables.count + 1
+        if self._options.symmetry == "none":
+            return Addition(Clauses(first_free - 1))
+        with self._reporter.phase("symmetry"):
+            return _detect_and_break(self.formula, first_free, self._options, self._reporter)
+
+    def task(self) -> Task:
+        model = _with_addition(self.model, self.addition())
+        self._reporter.stats(
+            variables=model.variables.count, clauses=sum(map(len, model.constraints))
+        )
+        unbroken = model if self._options.order else self.model
+        return Task(model, unbroken, uses_symmetry=self._options.symmetry != "none")
+
+    def rows(self, values: Array) -> Rows:
+        return {
+            "Var": (np.flatnonzero(values[1 : self.dimacs.variables + 1]) + 1)[:, None].tolist()
+        }
+
+    def checked(self, values: Array) -> tuple[Fraction, ...]:
+        if (cost := cost_of(self.dimacs, values)) is None:
+            raise internal_error("an engine's model breaks a clause")
+        return () if self.dimacs.weights is None else (Fraction(cost),)
+
+    def assignment(self, values: Array) -> list[int]:
+        return as_literals(values, self.dimacs.variables)
+
+    def classes(self) -> Classes:
+        """A model colours its true literals. Variables that never occur count as fixed."""
+        variables = np.arange(1, self.dimacs.variables + 1)
+        if self._options.symmetry == "none":
+            return Classes(variables, None)
+        literals = LiteralGraph(self.formula.compacted())
+        absent, graph = np.setdiff1d(variables, literals.variables), literals.graph
+
+        def key(values: Array) -> Hashable:
+            colours = 2 * graph.colours
+            colours[: graph.points] += values[np.abs(literals.literals)] == (literals.literals > 0)
+            moving = graph.recoloured(colours).certificate() if graph.points else b""
+            return values[absent].tobytes(), moving
+
+        return Classes(variables, key)
+
+
+def break_through_clauses(model: Model, atoms: int, options: Breaking, reporter: Reporter) -> Model:
+    """Detection sees at-most-one constraints whole, since their counters hide symmetry."""
+    from relsym.engines.sat.encoding import Encoding
+
+    as_one, costs = model.copy(), combined(model.objectives, model.variables)
+    as_one.objectives = [costs] if costs else []
+    encoding = Encoding(as_one, groups_whole=True)
+    weights = encoding.costs.weights if encoding.costs else {}
+    formula = Formula(encoding.clauses, atoms, weights, Clauses(0, encoding.exclusions))
+    addition = _detect_and_break(formula, model.variables.count + 1, options, reporter)
+    return _with_addition(model, addition)
+
+
+def _with_addition(model: Model, addition: Addition) -> Model:
+    model = model.copy()
+    model.circuit.rule = BREAKING
+    model.variables.fresh(addition.clauses.variables - model.variables.count)
+    model.add_clauses(addition.clauses)
+    return model
+
+
+def _detect_and_break(
+    formula: Formula, first_free: int, options: Breaking, reporter: Reporter
+) -> Addition:
+    """The best result within the budget. bliss cannot be interrupted, so it runs in a child."""
+
+    def detect(send: Callable[[Addition], None]) -> None:
+        for addition in additions(formula, options.construction, options.order, first_free):
+            send(addition)
+
+    best, budget = Addition(Clauses(first_free - 1)), options.detect_timeout
+    try:
+        with Child(detect) as child:
+            for addition in messages(child, time.monotonic() + budget):
+                best = addition or best
+    except TimeoutError:
+        reporter.warn(f"symmetry detection stopped after {budget:g} s; what it had found is used")
+    reporter.stats(
+        construction=options.construction,
+        generators=best.generators,
+        interchangeable=best.factors,
+        units=best.units,
+        breaking_clauses=len(best.clauses),
+        breaking_literals=best.clauses.literal_count,
+        breaking_variables=best.clauses.variables + 1 - first_free,
+    )
+    return best

@@ -1,0 +1,148 @@
+"""A theory on its way to the engines: grounding, detection and breaking."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from relsym.arrays import Array
+from relsym.breaking.terms.modes import Groups, break_symmetry, find_groups
+from relsym.checking.meaning import Extent
+from relsym.checking.verdict import check_model
+from relsym.engines.task import Task
+from relsym.errors import InputError, internal_error
+from relsym.events import Reporter, RuleSize, Stats
+from relsym.grounding.grounder import ground
+from relsym.model.model import BREAKING, Model
+from relsym.options import Breaking, Layout, Order
+from relsym.pipeline.reading import Inputs
+from relsym.pipeline.solving import Classes, as_literals
+from relsym.symmetry.terms.canonical import ModelClasses
+from relsym.symmetry.terms.evidence import evidence_structure
+from relsym.symmetry.terms.group import TermGroup, find_term_group
+from relsym.symmetry.terms.naming import order_text, structure_text
+from relsym.theory.problem import Problem
+from relsym.view import Constant, Rows
+
+# The orders and layouts of rival SAT solvers, where the user has not chosen.
+_REORDERINGS: tuple[tuple[Order | None, Layout], ...] = (
+    ("lex", "auto"),
+    (None, "col"),
+    (None, "row"),
+    ("anti-gray", "auto"),
+)
+
+
+def for_listing(options: Breaking) -> Breaking:
+    """Conditional and clause-level symmetries merge classes of models, so listing goes without."""
+    return options if options.symmetry in ("none", "tequiv") else replace(options, symmetry="term")
+
+
+class GroundTheory:
+    """`model` has no symmetry broken yet. `figures` tell of the breaking."""
+
+    def __init__(self, inputs: Inputs, options: Breaking, reporter: Reporter) -> None:
+        self._inputs, self._options, self._reporter = inputs, options, reporter
+        self.figures, problem = Stats(), inputs.problem
+        with reporter.phase("grounding"):
+            self.grounding = ground(problem, inputs.max_size)
+        self.atoms, self.model = self.grounding.atoms, self.grounding.model
+        for rule in problem.rules if not inputs.is_markov else ():
+            decides = not rule.formula.names.isdisjoint(problem.open_names) and rule.weight != 0
+            if decides and not rule.declared and not self.grounding.instances[rule.name]:
+                reporter.warn(
+                    rule.place.says(f"rule {rule.name} has no instances, so it has no effect")
+                )
+        reporter.stats(symmetry=options.symmetry, atoms=len(self.atoms.unknown))
+        with reporter.phase("symmetry"):
+            self.groups: Groups | None = find_groups(problem, options.symmetry)
+            if self.groups:
+                group = self.groups.evident
+                reporter.stats(group_order=order_text(group.order), structure=structure_text(group))
+
+    def task(self) -> Task:
+        """The model with its symmetry broken."""
+        options = self._options
+        with self._reporter.phase("breaking"):
+            breaking = break_symmetry(self.grounding, self.groups, options, self._inputs.boards)
+            self.figures = breaking.figures
+            model = breaking.model
+            if options.symmetry == "cnf":
+                from relsym.pipeline.ground_dimacs import break_through_clauses
+
+                model = break_through_clauses(
+                    model, len(self.atoms.unknown), options, self._reporter
+                )
+        self._report_sizes(model)
+        is_free = options.order is None and options.layout == "auto"
+        varies = is_free and self.groups is not None and options.symmetry != "online"
+        reorderings = [partial(self._reordered, *choice) for choice in _REORDERINGS * varies]
+        # An order that the user chose says which model they want.
+        unbroken = self.model if is_free else model
+        return Task(model, unbroken, breaking.online, reorderings, options.symmetry != "none")
+
+    def _reordered(self, order: Order | None, layout: Layout) -> Model:
+        options = replace(self._options, order=order, layout=layout)
+        return break_symmetry(self.grounding, self.groups, options, self._inputs.boards).model
+
+    def _report_sizes(self, model: Model) -> None:
+        """In constraints. An engine that encodes the model reports its clauses instead."""
+        sizes: Counter[str] = Counter()
+        for constraint in model.constraints:
+            sizes[constraint.rule] += len(constraint)
+        instances = self.grounding.instances
+        rules = [
+            RuleSize(
+                name=r.name, line=r.place.line, instances=instances[r.name], clauses=sizes[r.name]
+            )
+            for r, _ in self._inputs.problem.bodies
+        ]
+        self.figures["breaking_clauses"] = sizes[BREAKING]
+        self._reporter.stats(**self.figures)
+        self._reporter.stats(variables=model.variables.count, clauses=sizes.total(), rules=rules)
+
+    def extents(self, values: Array) -> dict[str, Extent]:
+        truths = self.atoms.truths(values)
+        return {name: Extent(self.atoms.true_rows(truths, name)) for name in self.atoms.shapes}
+
+    def rows(self, values: Array) -> Rows:
+        return self.atoms.model(self.atoms.truths(values), self._inputs.shown)
+
+    def checked(self, values: Array) -> tuple[Fraction, ...]:
+        try:
+            verdict = check_model(self._inputs.problem, self.extents(values))
+        except InputError as error:
+            raise internal_error(
+                f"a model cannot be checked ({error.diagnostics[0].message})"
+            ) from None
+        if not verdict.is_valid:
+            broken = f"rule {verdict.failures[0].rule.name}" if verdict.failures else "the evidence"
+            raise internal_error(f"an engine's model breaks {broken}")
+        return verdict.objectives
+
+    def assignment(self, values: Array) -> list[int]:
+        return as_literals(values, len(self.atoms.unknown))
+
+    def orbits(self) -> ModelClasses:
+        """Classes are orbits of the whole term group, even where less of it was broken."""
+        if self.groups and self._options.symmetry != "tequiv":
+            group = self.groups.evident
+        else:
+            group = find_term_group(evidence_structure(self._inputs.problem))
+        return ModelClasses(self.atoms, group, self._inputs.shown)
+
+    def classes(self) -> Classes:
+        if self._options.symmetry == "none":
+            return Classes(self.atoms.variables_of(self._inputs.shown), None)
+        orbits = self.orbits()
+        return Classes(orbits.variables, orbits.key)
+
+
+def term_classes(problem: Problem, group: TermGroup) -> list[tuple[str, list[Constant]]]:
+    """Each class of interchangeable terms: its type, and its members."""
+    classes = sorted(group.classes, key=np.min)
+    return [(problem.type_of(c[0]).name, [problem.term_names[t] for t in c]) for c in classes]

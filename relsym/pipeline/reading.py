@@ -1,0 +1,171 @@
+"""Reads whatever a request names into a problem."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from relsym import limits
+from relsym.errors import Diagnostic, Findings, InputError, suggestion
+from relsym.events import Reporter
+from relsym.options import Reading
+from relsym.request import Request, Text
+from relsym.syntax.evidence import read_evidence
+from relsym.syntax.source import Source, Warn, read_bytes, read_source
+from relsym.syntax.tree import Domain, Evidence
+from relsym.theory.build import build_problem
+from relsym.theory.lint import likely_mistakes
+from relsym.theory.problem import Problem
+from relsym.view import View
+
+if TYPE_CHECKING:
+    from relsym.syntax.dimacs import Dimacs
+
+_DIMACS = re.compile(r"\.(w?cnf|dimacs)(\.(gz|bz2|xz))?$|\.(gz|bz2|xz)$", re.IGNORECASE)
+_NAMED_SHEET = re.compile(r"([!?]?\w+)=(.+)", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """`shown` are the predicates to report, and `boards` the shapes of the types that are grids."""
+
+    problem: Problem
+    domain: Domain
+    is_markov: bool
+    shown: list[str]
+    boards: dict[str, tuple[int, int]]
+    max_size: int
+
+    def view(self, title: str) -> View:
+        signatures = {name: list(self.problem.signatures[name].types) for name in self.shown}
+        members = {name: type_.members for name, type_ in self.problem.types.items()}
+        return View(title, signatures, members, boards=self.boards)
+
+
+def is_dimacs(request: Request) -> bool:
+    domain = request.domain
+    return (
+        isinstance(domain.content, bytes)
+        if isinstance(domain, Text)
+        else bool(_DIMACS.search(domain))
+    )
+
+
+def read_formula(request: Request, reporter: Reporter) -> Dimacs:
+    from relsym.syntax.dimacs import read_dimacs
+
+    options, source = request.options, request.domain
+    reading, breaking = options.reading, options.breaking
+    if request.evidence or reading.assume or reading.show or reading.board or options.why:
+        raise InputError("a CNF takes no evidence, and no options that name predicates or terms")
+    if breaking.symmetry not in ("auto", "none", "cnf") or breaking.layout != "auto":
+        raise InputError(
+            "a CNF has no terms: --symmetry is auto, cnf or none, and --layout is auto"
+        )
+    with reporter.phase("reading"):
+        if not isinstance(source, Text):
+            return read_dimacs(source, read_bytes(source, limits.CNF_BYTES), reporter.warn)
+        data = source.content if isinstance(source.content, bytes) else source.content.encode()
+        return read_dimacs(source.name, data, reporter.warn)
+
+
+def read_inputs(request: Request, reporter: Reporter) -> Inputs:
+    options, findings = request.options.reading, Findings()
+    if is_dimacs(request):
+        raise InputError("this command takes a domain, not a CNF")
+    if request.title.lower().endswith((".db", ".csv", ".tsv")):
+        raise InputError(Diagnostic("this is evidence; the domain comes first", request.title))
+    is_markov = request.title.lower().endswith(".mln")
+    if not is_markov and (options.query or options.open or options.closed):
+        raise InputError("--query, --open and --closed are for .mln files; see --show")
+    with reporter.phase("reading"):
+        source = _source(request.domain, limits.DOMAIN_BYTES, options, reporter.warn)
+        items = [*request.evidence, *(Text("--assume", literal) for literal in options.assume)]
+        if is_markov:
+            from relsym.syntax import mln
+
+            program = mln.read_program(source)
+            evidence = read_items(
+                items, program.domain, options, reporter.warn, mln.read_mln_evidence
+            )
+            choices = options.query, options.open, options.closed
+            domain, closed = mln.close_world(program, evidence, *choices, reporter.warn)
+            reporter.stats(closed=closed)
+        else:
+            from relsym.syntax.domain import read_domain
+
+            domain = read_domain(source)
+            evidence = read_items(items, domain, options, reporter.warn)
+        problem = build_problem(domain, evidence)
+    for warning in likely_mistakes(domain, problem, in_rules=not is_markov):
+        reporter.warn(warning)
+    for name in options.show:
+        if name not in problem.open_names:
+            findings.add(
+                Diagnostic(
+                    f"there is no open predicate {name}{suggestion(name, problem.open_names)}"
+                )
+            )
+    findings.raise_any()
+    shown = [name for name in problem.open_names if name in options.show or not options.show]
+    boards = dict(_board(text, problem) for text in options.board)
+    return Inputs(problem, domain, is_markov, shown, boards, options.max_size)
+
+
+def _source(item: str | Text, limit: int, options: Reading, warn: Warn) -> Source:
+    if isinstance(item, Text):
+        return Source.of(item.name, str(item.content))
+    return read_source(item, limit, options.encoding, warn)
+
+
+def read_items(
+    items: Iterable[Any],
+    domain: Domain,
+    options: Reading,
+    warn: Warn,
+    read_text: Callable[[Source], Evidence] = read_evidence,
+) -> Evidence:
+    """Evidence files, sheets, text and Python data, as one."""
+    evidence, sheets, findings = Evidence(), [], Findings()
+    for item in items:
+        try:
+            if isinstance(item, Mapping):
+                from relsym.syntax.data import read_data
+
+                evidence.extend(read_data(item, domain))
+                continue
+            named = (
+                isinstance(item, str) and not os.path.exists(item) and _NAMED_SHEET.fullmatch(item)
+            )
+            source = _source(named[2] if named else item, limits.EVIDENCE_BYTES, options, warn)
+            if named or source.name.lower().endswith((".csv", ".tsv")):
+                from relsym.syntax.tables import Sheet
+
+                sheets.append(Sheet(source, named[1] if named else None, domain))
+            else:
+                evidence.extend(read_text(source))
+        except InputError as error:
+            findings.add(*error.diagnostics)
+    findings.raise_any()
+    if sheets:
+        from relsym.syntax.tables import read_sheets
+
+        evidence.extend(read_sheets(sheets, evidence, domain, options.header, warn))
+    return evidence
+
+
+def _board(text: str, problem: Problem) -> tuple[str, tuple[int, int]]:
+    """`Cell=4x5`, or `Cell` for a square."""
+    match = re.fullmatch(r"(\w+)(?:=([0-9]{1,9})[x×]([0-9]{1,9}))?", text)
+    if not match or match[1] not in problem.types:
+        hint = suggestion(text.split("=")[0], problem.types) if match else ""
+        raise InputError(f"--board takes a type and its shape, as in Cell=4x5, not {text}{hint}")
+    size = len(problem.types[match[1]])
+    shape = (int(match[2]), int(match[3])) if match[2] else (math.isqrt(size), math.isqrt(size))
+    if math.prod(shape) != size:
+        raise InputError(f"type {match[1]} has {size} members, which is not {shape[0]}x{shape[1]}")
+    return match[1], shape

@@ -1,0 +1,119 @@
+"""From a ground problem to checked answers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator
+from fractions import Fraction
+from itertools import islice
+from typing import Literal, NamedTuple, Protocol
+
+import numpy as np
+
+from relsym.arrays import Array
+from relsym.engines.solving import answer, distinct_models
+from relsym.engines.task import Task
+from relsym.errors import internal_error
+from relsym.events import Answer, Answered, Bounded, Found, Listed, Reporter
+from relsym.model.model import Model
+from relsym.options import Search
+from relsym.view import Rows
+
+
+class Classes(NamedTuple):
+    """Models that agree on `variables` are one. `key` is equal for the models of one class."""
+
+    variables: Array
+    key: Callable[[Array], Hashable] | None
+
+
+class Ground(Protocol):
+    """A theory or a DIMACS file, with its model. Values are by the numbers of the variables."""
+
+    model: Model
+
+    def task(self) -> Task:
+        """The model with its symmetry broken."""
+
+    def rows(self, values: Array) -> Rows:
+        """What is reported of a model."""
+
+    def checked(self, values: Array) -> tuple[Fraction, ...]:
+        """The objectives, by the independent checker. Raises RunError if this is no model."""
+
+    def assignment(self, values: Array) -> list[int]:
+        """The atoms as DIMACS literals."""
+
+    def classes(self) -> Classes: ...
+
+
+class _Judge:
+    """Lets no model out unless the checker agrees with it, and with its costs."""
+
+    def __init__(self, ground: Ground, reporter: Reporter, numbered: bool) -> None:
+        self._ground, self._reporter, self._numbered = ground, reporter, numbered
+        self.settled: list[Fraction] = []
+
+    def verified(self, values: Array, cost: Fraction | None = None) -> tuple[Fraction, ...]:
+        with self._reporter.phase("checking"):
+            objectives = self._ground.checked(values)
+        costs = [c.sign * value for c, value in zip(self._ground.model.objectives, objectives)]
+        claimed = self.settled + ([] if cost is None else [cost])
+        if costs[: len(claimed)] != claimed:
+            raise internal_error("the checker finds another objective than the engine did")
+        return objectives
+
+    def accept(self, values: Array, cost: Fraction | None) -> None:
+        objectives = self.verified(values, cost)
+        assignment = self._ground.assignment(values) if self._numbered else []
+        self._reporter.send(Found(self._ground.rows(values), objectives, assignment))
+
+    def bound(self, cost: Fraction) -> None:
+        if not self.settled:
+            self._reporter.send(Bounded(self._ground.model.objectives[0].sign * cost))
+
+
+def solve(
+    ground: Ground,
+    task: Task,
+    search: Search,
+    listed: int | Literal["all"] | None,
+    reporter: Reporter,
+    numbered: bool = False,
+) -> None:
+    """Reports ever better models, then the status, then the `listed` models if any are wanted."""
+    judge = _Judge(ground, reporter, numbered)
+    status: Answer = "sat"
+    known = None
+    with reporter.phase("solving"):
+        while task.model.objectives or not (listed or judge.settled):
+            status, known, cost = answer(task, search, judge, reporter, known)
+            if cost is None:
+                break
+            judge.settled.append(cost)
+            task = task.after_optimum(cost)
+        if listed and status != "unsat":
+            models = one_per_class(task.model, ground.classes(), search, reporter)
+            best, status = status, "unsat"
+            for values in islice(models, None if listed == "all" else listed):
+                judge.verified(values)
+                if status == "unsat":
+                    reporter.send(Answered(status := best))
+                reporter.send(Listed(ground.rows(values)))
+        reporter.send(Answered(status))
+
+
+def one_per_class(
+    model: Model, classes: Classes, search: Search, reporter: Reporter
+) -> Iterator[Array]:
+    seen: set[Hashable] = set()
+    for values in distinct_models(model, classes.variables, search, reporter):
+        if not classes.key:
+            yield values
+        elif (label := classes.key(values)) not in seen:
+            seen.add(label)
+            yield values
+
+
+def as_literals(values: Array, count: int) -> list[int]:
+    variables = np.arange(1, count + 1)
+    return np.where(values[variables], variables, -variables).tolist()

@@ -1,0 +1,40 @@
+"""What a front end asks a command to work on."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from relsym.options import Options
+
+
+@dataclass(frozen=True)
+class Text:
+    """Input that is given directly, not as a file."""
+
+    name: str
+    content: str | bytes
+
+
+# A path, a `Name=path` string, text, or Python data.
+Item = str | Text | Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Request:
+    """`model` is what `check` checks. `numbered` asks `solve` for DIMACS literals too."""
+
+    domain: str | Text
+    evidence: tuple[Item, ...]
+    options: Options
+    model: Item | None = None
+    numbered: bool = False
+
+    @property
+    def title(self) -> str:
+        return self.domain.name if isinstance(self.domain, Text) else self.domain
+
+    @property
+    def inputs(self) -> list[object]:
+        return [self.domain, *self.evidence]

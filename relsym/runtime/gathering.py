@@ -1,0 +1,71 @@
+"""Folds a worker's events into a result."""
+
+from __future__ import annotations
+
+import time
+from typing import Any, TypeVar
+
+from relsym import events
+from relsym.numerals import exact_text, nearest_float
+from relsym.results import Result, SolveResult
+
+_Result = TypeVar("_Result", bound=Result)
+
+
+class Gatherer:
+    def __init__(self, start: float) -> None:
+        self.solution = SolveResult()
+        self.latest: Result | None = None
+        self._start = start
+        self._warnings: list[str] = []
+        self._stats: dict[str, Any] = {}
+        self._seconds: dict[str, float] = {}
+        self._under_way: dict[str, float] = {}
+        self._listing = False
+
+    def follow(self, event: events.Event) -> None:
+        match event:
+            case events.Began(phase):
+                self._under_way[phase] = time.monotonic()
+            case events.Ended(phase, spent):
+                self._under_way.pop(phase, None)
+                self._seconds[phase] = self._seconds.get(phase, 0) + spent
+            case events.Warned(text):
+                self._warnings.append(text)
+            case events.Measured(stats):
+                self._stats.update(stats)
+            case events.Encoded(clauses):
+                for rule in self._stats.get("rules", ()):
+                    rule["clauses"] = clauses.get(rule["name"], 0)
+            case events.SoFar(result):
+                self.latest = result
+            case _:
+                self._follow_solving(event, self.solution)
+
+    def _follow_solving(self, event: events.Event, solution: SolveResult) -> None:
+        match event:
+            case events.Viewed(view):
+                solution.view = view
+            case events.Found(model, objectives, assignment):
+                solution.models, solution.assignment = [model], assignment
+                if objectives:
+                    solution.objective = nearest_float(objectives[0])
+                    solution.exact_objective = exact_text(objectives[0])
+            case events.Bounded(bound):
+                solution.bound = nearest_float(bound)
+            case events.Answered(status):
+                solution.status = status
+            case events.Listed(model):
+                if not self._listing:
+                    solution.models, self._listing = [], True
+                solution.models.append(model)
+
+    def finished(self, result: _Result) -> _Result:
+        """With the warnings and figures. A phase that was cut short counts up to now."""
+        now, seconds = time.monotonic(), dict(self._seconds)
+        for phase, began in self._under_way.items():
+            seconds[phase] = seconds.get(phase, 0) + now - began
+        seconds["total"] = now - self._start
+        rounded = {phase: round(spent, 4) for phase, spent in seconds.items()}
+        result.warnings, result.stats = self._warnings, {"seconds": rounded, **self._stats}
+        return result

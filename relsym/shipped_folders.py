@@ -1,0 +1,10 @@
+"""Where the grammars, domains and examples that ship with the package are."""
+
+from pathlib import Path
+
+
+def shipped(folder: str) -> Path:
+    """Inside the package in a wheel, and beside it in a checkout."""
+    package = Path(__file__).parent
+    installed = package / "shipped" / folder
+    return installed if installed.is_dir() else package.parent / folder

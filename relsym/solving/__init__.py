@@ -1,1 +1,0 @@
-"""Clauses in; models, optima and refutations out."""

@@ -1,0 +1,1 @@
+"""Plain group theory: permutations, coloured structures and their automorphisms."""

@@ -1,0 +1,58 @@
+"""The evidence as a structure whose automorphisms are the term symmetries."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from relsym.symmetry.groups.structure import Relation, Structure
+from relsym.syntax.source import Place
+from relsym.theory.problem import Objective, Problem, Rule
+from relsym.theory.uses import named_members, numeric_types
+
+
+@dataclass(frozen=True)
+class Pin:
+    """Terms that no symmetry may move, because a rule names one or computes with their type."""
+
+    terms: range
+    rule: Rule | Objective
+    place: Place
+    numeric: bool
+
+
+def pins(problem: Problem) -> Iterator[Pin]:
+    for rule, body in problem.bodies:
+        for name, place in numeric_types(body):
+            terms = problem.types[name].terms
+            yield Pin(range(terms.start, terms.stop), rule, place, numeric=True)
+        for name, value, _ in named_members(body):
+            if value.constant in (type_ := problem.types[name]).index:
+                term = type_.start + type_.index[value.constant]
+                yield Pin(range(term, term + 1), rule, value.place, numeric=False)
+
+
+def relevant_names(problem: Problem, open_evidence: bool = True) -> list[str]:
+    """The predicates and tables whose facts a symmetry must keep."""
+    return [
+        name
+        for name, signature in problem.signatures.items()
+        if (open_evidence if signature.kind == "open" else name in problem.used_names)
+        and signature.types
+        and len(problem.facts[name].rows)
+    ]
+
+
+def evidence_structure(problem: Problem, open_evidence: bool = True) -> Structure:
+    """Its points are the terms of all types, and its automorphisms are the term symmetries."""
+    colours = np.zeros(problem.term_count, np.int64)
+    for number, type_ in enumerate(problem.types.values()):
+        colours[type_.terms] = number
+    for terms in {pin.terms for pin in pins(problem)}:
+        colours[terms.start : terms.stop] = len(problem.types) + np.arange(terms.start, terms.stop)
+    names = relevant_names(problem, open_evidence)
+    return Structure(
+        colours, tuple(Relation(problem.term_rows(n), problem.facts[n].values) for n in names)
+    )

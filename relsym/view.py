@@ -1,0 +1,20 @@
+"""What a printed answer or a picture needs beyond the model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+Constant = int | str
+# The true rows of each predicate. A function's rows have the value last.
+Rows = dict[str, list[list[Constant]]]
+
+
+@dataclass(frozen=True)
+class View:
+    """`classes` holds each class of interchangeable terms: its type, and its members."""
+
+    title: str = ""
+    signatures: dict[str, list[str]] = field(default_factory=dict)
+    members: dict[str, list[Constant]] = field(default_factory=dict)
+    classes: list[tuple[str, list[Constant]]] = field(default_factory=list)
+    boards: dict[str, tuple[int, int]] = field(default_factory=dict)
