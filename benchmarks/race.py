@@ -73,7 +73,8 @@ def contest(name, evidence):
         f"{key}({','.join(map(str, r))}).\n".lower() for key, rows in facts.items() for r in rows
     )
     runs = [
-        solve(name, evidence),
+        # The peers have an atom for each time. relsym's domains have integers instead.
+        solve(name, re.sub(r"Time = .*\n", "", evidence)),
         measure([sys.executable, PEERS / "run_clingo.py", name, saved(program, ".lp")]),
         measure([sys.executable, PEERS / "run_cpsat.py", name, saved(json.dumps(facts), ".json")]),
     ]

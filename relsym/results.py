@@ -37,11 +37,15 @@ class TermClass(_Record):
 
 
 class SolveResult(Stoppable):
-    """`bound` is the best that any model's objective could still be."""
+    """`bound` is the best that any model's objective could still be.
+
+    `objectives` has the value of each ranked objective, and `objective` that of the first.
+    """
 
     status: Literal["sat", "unsat", "optimal", "unknown"] = "unknown"
     objective: float | None = None
     exact_objective: str | None = None
+    objectives: list[float] = []
     bound: float | None = None
     models: list[Rows] = []
     view: View = Field(default_factory=View, exclude=True, repr=False)
@@ -99,6 +103,7 @@ class CheckResult(Result):
     violations: list[Violation] = []
     objective: float | None = None
     exact_objective: str | None = None
+    objectives: list[float] = []
     penalties: list[Penalty] = []
 
 

@@ -5,16 +5,23 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 Constant = int | str
+Cell = Constant | float
 # The true rows of each predicate. A function's rows have the value last.
-Rows = dict[str, list[list[Constant]]]
+Rows = dict[str, list[list[Cell]]]
 
 
 @dataclass(frozen=True)
 class View:
-    """`classes` holds each class of interchangeable terms: its type, and its members."""
+    """`classes` holds each class of interchangeable terms: its type, and its members.
+
+    `functions` are written as `F(x) = v`. For those among `valued`, the last of the `signatures`
+    is a heading and not a type.
+    """
 
     title: str = ""
     signatures: dict[str, list[str]] = field(default_factory=dict)
     members: dict[str, list[Constant]] = field(default_factory=dict)
     classes: list[tuple[str, list[Constant]]] = field(default_factory=list)
     boards: dict[str, tuple[int, int]] = field(default_factory=dict)
+    functions: frozenset[str] = frozenset()
+    valued: frozenset[str] = frozenset()

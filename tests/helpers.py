@@ -1,5 +1,7 @@
 """What several test files share."""
 
+import os
+import re
 import subprocess
 import sys
 from itertools import product
@@ -12,6 +14,9 @@ import relsym
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
+MODES = ("auto", "none", "tequiv", "term", "cond", "online", "cnf")
+# RELSYM_SEEDS=20 runs twenty times as many random cases.
+SCALE = int(os.environ.get("RELSYM_SEEDS", "1"))
 ORDERS = ("lex", "anti-lex", "gray", "anti-gray")
 LAYOUTS = (
     "auto",
@@ -77,6 +82,34 @@ def survivors(*inputs, **options):
         frozenset(names[v - 1] for v in true)
         for true in projections(read_clauses(text)[0], len(names))
     }
+
+
+def decoded_survivors(*inputs, **options):
+    """The models of the ground file, read back by its comments: true atoms, and entries."""
+    text = relsym.ground(*inputs, **options).text
+
+    def row(name):
+        return tuple(int(w) if w.isdigit() else w for w in re.findall(r"\w+", name))
+
+    atoms = {int(v): row(name) for v, name in re.findall(r"^c atom (\d+) (.*)", text, re.M)}
+    integers, watched = [], list(atoms)
+    for kind, first, last, least, name in re.findall(
+        r"^c (order|binary) (?:none|(\d+)\.\.(\d+)) from (\S+) (.*)", text, re.M
+    ):
+        digits = range(int(first), int(last) + 1) if first else ()
+        integers.append((row(name), int(least), 2 if kind == "binary" else 1, digits))
+        watched += digits
+    clauses, found = read_clauses(text)[0], set()
+    with Solver("minisat22", bootstrap_with=[c for c in clauses if c]) as solver:
+        while all(clauses) and solver.solve():
+            true = set(solver.get_model())
+            entries = {
+                (*key, least + sum(base**place for place, d in enumerate(digits) if d in true))
+                for key, least, base, digits in integers
+            }
+            found.add(frozenset(entries.union(atom for v, atom in atoms.items() if v in true)))
+            solver.add_clause([-v if v in true else v for v in watched])
+    return found
 
 
 def assignments(count):

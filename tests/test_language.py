@@ -76,7 +76,6 @@ def test_listings(listing, members):
         ("P(t) & Q(n) -> t = n.", "", "compare terms of one type"),
         ("P(t) -> t < 2.", "", "type T has the member B"),
         ("P(A) <-> P(B) <-> P(A).", "", "does not chain"),
-        ("count{t: P(t)} * count{n: Q(n)} = 1.", "", "product of two aggregates"),
         ("P(t) -> W(t) > 0.", "", ":2:9: error: this needs W(B)"),
         ("Q(n) -> 1 % (n - 1) = 0.", "", "modulo zero"),
         ("W(A) * 999999999999999999 > 0.", "", "past the limit"),

@@ -1,18 +1,13 @@
 """The whole pipeline against brute force, on seeded random theories."""
 
-import os
 import random
 from fractions import Fraction
 
 import pytest
-from helpers import LAYOUTS, ORDERS, atoms_of, survivors
+from helpers import LAYOUTS, MODES, ORDERS, SCALE, atoms_of, survivors
 from theories import Theory, spell
 
 import relsym
-
-MODES = ("auto", "none", "tequiv", "term", "cond", "online", "cnf")
-# RELSYM_SEEDS=20 runs twenty times as many.
-SCALE = int(os.environ.get("RELSYM_SEEDS", "1"))
 
 
 def surviving_models(theory, **options):

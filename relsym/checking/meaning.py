@@ -1,4 +1,4 @@
-"""The truth of formulas and the value of terms in a finished model, straight from the theory.
+"""The truth of formulas in a finished model, straight from the theory.
 
 A missing table entry does not stop the evaluation. It puts the result in doubt, and the doubt
 vanishes where the rest of the formula decides the matter, as a guard does.
@@ -9,17 +9,21 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from relsym.checking.search import DOUBT, NO, YES, Bindings, matches, witnesses
-from relsym.checking.tables import Column, Index, calculate, keys_of, totals
+from relsym.checking.tables import Column, Index, keys_of
+from relsym.checking.terms import NO_VALUE, UNSURE, Terms, Values
 from relsym.errors import InputError
-from relsym.syntax.constants import spell_atom
 from relsym.theory import logic
-from relsym.theory.logic import Formula, Term, Variable
-from relsym.theory.problem import Problem, Type
+from relsym.theory.logic import Formula, Term
+from relsym.theory.problem import Definition, Problem, Type
+from relsym.theory.rewriting import NEWS, through_news
+from relsym.theory.uses import told_apart_in
 
+ROOT = Bindings(1, {})
 _RELATIONS: dict[str, Callable[[Column, Column], Column]] = {
     "<": operator.lt,
     "<=": operator.le,
@@ -28,56 +32,111 @@ _RELATIONS: dict[str, Callable[[Column, Column], Column]] = {
     "=": operator.eq,
     "!=": operator.ne,
 }
+# Recursive definitions of known things mean the same in every model.
+_DERIVED: WeakKeyDictionary[Problem, dict[str, Column]] = WeakKeyDictionary()
 
 
 class Extent(NamedTuple):
-    """The true rows of a predicate, as member indices."""
+    """The true rows of a predicate, as member indices; or an integer's entries, with values."""
 
     rows: Column
-
-
-class Values(NamedTuple):
-    values: Column
-    doubt: Column
+    values: Column = np.zeros(0, np.int64)
 
 
 class Meaning:
-    """`model` gives the open predicates. `cause` tells of the latest doubt."""
+    """`model` gives the unknowns. `cause` tells of the latest doubt."""
 
     def __init__(
         self, problem: Problem, model: Mapping[str, Extent], most_rows: int | None = None
     ) -> None:
-        self.problem, self._model, self.most_rows = problem, model, most_rows
+        self.problem, self.model, self.most_rows = problem, model, most_rows
         self.cause: Callable[[], InputError] | None = None
-        self._indexes: dict[str, Index] = {}
+        self.terms = Terms(self)
+        self._defined = dict(_DERIVED.get(problem, {}))
+        self._indexes: dict[tuple[str, int | None], Index] = {}
+
+    def doubt(self) -> InputError:
+        assert self.cause
+        return self.cause()
 
     def true_rows(self, name: str) -> Column:
-        return self._model[name].rows if name in self._model else self.problem.facts[name].rows
+        if name in self.problem.signatures:
+            return (self.model[name] if name in self.model else self.problem.facts[name]).rows
+        if name not in self._defined:
+            self._close(
+                [self.problem.definitions[n] for n in self.problem.definitions[name].circle]
+            )
+        return self._defined[name]
 
-    def row_of(self, name: str, columns: list[Column], count: int) -> Column:
-        """The row of the predicate or table that has these arguments, or -1."""
-        sizes = [len(type_) for type_ in self.problem.types_of(name)]
-        if name not in self._indexes:
+    def _close(self, circle: list[Definition]) -> None:
+        """Starts from nothing, and adds what follows until nothing new does."""
+        names = circle[0].circle
+        seen: dict[str, set[tuple[int, ...]]] = {name: set() for name in names}
+        bodies = {one.name: one.body for one in circle if isinstance(one.body, Formula)}
+        later = {name: through_news(body, names) for name, body in bodies.items()}
+        self._defined |= {d.name: np.zeros((0, len(d.parameters)), np.int64) for d in circle}
+        while any(
+            (news := {d: self.holding(d, bodies[d.name]) - seen[d.name] for d in circle}).values()
+        ):
+            for one, new in news.items():
+                rows = np.array(sorted(new), np.int64).reshape(len(new), len(one.parameters))
+                self._defined[one.name] = np.concatenate([self._defined[one.name], rows])
+                self._defined[one.name + NEWS] = rows
+                seen[one.name] |= new
+                for name in (one.name, one.name + NEWS):
+                    self._indexes.pop((name, None), None)
+            bodies = later
+        if not circle[0].body.is_open:
+            _DERIVED.setdefault(self.problem, {}).update({n: self._defined[n] for n in names})
+
+    def holding(self, definition: Definition, body: Formula) -> set[tuple[int, ...]]:
+        """The bindings of the definition's parameters for which this body holds."""
+        rows: set[tuple[int, ...]] = set()
+        doubtful: set[tuple[int, ...]] = set()
+        for found in witnesses(self, ROOT, definition.parameters, body):
+            matrix = found.bindings.matrix(definition.parameters)
+            rows.update(map(tuple, matrix[found.truth == YES].tolist()))
+            doubtful.update(map(tuple, matrix[found.truth == DOUBT].tolist()))
+        if doubtful - rows and not definition.circle:
+            raise self.doubt()
+        return rows
+
+    def row_of(
+        self, name: str, columns: list[Column], count: int, without: int | None = None
+    ) -> Column:
+        """A row that has these members in all its places but `without`, or -1."""
+        types = self.problem.types_of(name)
+        places = [place for place in range(len(types)) if place != without]
+        sizes = [len(types[place]) for place in places]
+        if (name, without) not in self._indexes:
             rows = self.true_rows(name)
-            self._indexes[name] = Index(keys_of(list(rows.T), sizes, len(rows)))
-        return self._indexes[name].first(keys_of(columns, sizes, count))
+            self._indexes[name, without] = Index(keys_of(list(rows.T[places]), sizes, len(rows)))
+        return self._indexes[name, without].first(keys_of(columns, sizes, count))
+
+    def members(self, term: Term, type_: Type, bindings: Bindings) -> tuple[Column, Column]:
+        indices, state = self.terms.members(term, type_, bindings)
+        return np.where(state == NO_VALUE, -1, indices), state == UNSURE
 
     def truth(self, formula: Formula, bindings: Bindings) -> Column:
         match formula:
-            case logic.Atom(signature, arguments, positive):
-                columns, doubt = self._arguments(signature.name, arguments, bindings)
+            case logic.Atom(signature, _, positive):
+                columns, state = self.terms.arguments(formula.placed, bindings)
                 holds = self.row_of(signature.name, columns, bindings.count) >= 0
-                return _graded(holds == positive, doubt)
-            case logic.Same(left, right, positive):
-                indices, doubt = self.members(right, self.problem.types[left.type], bindings)
-                return _graded((bindings.columns[left] == indices) == positive, doubt)
-            case logic.Compare(relation, left, right):
-                one, other = self.number(left, bindings), self.number(right, bindings)
+                return _graded(holds == positive, state, not positive)
+            case logic.Same() if comparison := formula.across_types:
+                return self.truth(comparison, bindings)
+            case logic.Same(left, right, positive, vacuous):
+                type_ = self.problem.types[logic.member_type(left)]
+                one, other = (self.terms.members(side, type_, bindings) for side in (left, right))
+                holds = (one.values == other.values) == positive
+                return _graded(holds, np.maximum(one.state, other.state), vacuous)
+            case logic.Compare(relation, left, right, vacuous):
+                one, other = (self.terms.number(side, bindings) for side in (left, right))
                 holds = _RELATIONS[relation](one.values, other.values)
-                return _graded(holds, one.doubt | other.doubt)
+                return _graded(holds, np.maximum(one.state, other.state), vacuous)
             case logic.Iff(left, right):
                 first, second = self.truth(left, bindings), self.truth(right, bindings)
-                return _graded(first == second, (first == DOUBT) | (second == DOUBT))
+                return _graded(first == second, ((first == DOUBT) | (second == DOUBT)) * UNSURE)
             case logic.And() | logic.Forall():
                 return YES - self.truth(formula.negated, bindings)
             case logic.Or(parts):
@@ -86,83 +145,33 @@ class Meaning:
                     open_ = np.flatnonzero(truth != YES)
                     truth[open_] = np.maximum(truth[open_], self.truth(part, bindings.rows(open_)))
                 return truth
+        shared, classes = bindings.distinct_for(formula, self.problem)
+        if isinstance(formula, logic.Distinct):
+            return self._all_differ(formula, shared)[classes]
         assert isinstance(formula, logic.Exists)
-        shared, classes = self._distinct(formula, bindings)
         truth = np.full(shared.count, NO)
         for found in witnesses(self, shared, formula.variables, formula.body):
             np.maximum.at(truth, found.origins, found.truth)
         return truth[classes]
 
-    def _distinct(self, node: logic.Expression, bindings: Bindings) -> tuple[Bindings, Column]:
-        return bindings.distinct([v for v in bindings.columns if v in node.free], self.problem)
-
-    def members(self, term: Term, type_: Type, bindings: Bindings) -> tuple[Column, Column]:
-        certain = np.zeros(bindings.count, bool)
-        if isinstance(term, Variable) and term.type == type_.name:
-            return bindings.columns[term], certain
-        if isinstance(term, logic.Value):
-            return np.full(bindings.count, type_.index.get(term.constant, -1)), certain
-        values, doubt = self.number(term, bindings)
-        return Index(type_.integers.astype(values.dtype)).first(values), doubt
-
-    def _arguments(
-        self, name: str, arguments: tuple[Term, ...], bindings: Bindings
-    ) -> tuple[list[Column], Column]:
-        columns, doubt = [], np.zeros(bindings.count, bool)
-        for term, type_ in zip(arguments, self.problem.types_of(name)):
-            indices, doubtful = self.members(term, type_, bindings)
-            columns.append(indices)
-            doubt |= doubtful
-        return columns, doubt
-
-    def number(self, term: Term, bindings: Bindings) -> Values:
-        certain = np.zeros(bindings.count, bool)
-        match term:
-            case Variable():
-                integers = self.problem.types[term.type].integers
-                return Values(integers[bindings.columns[term]], certain)
-            case logic.Value(constant):
-                return Values(np.full(bindings.count, constant), certain)
-            case logic.Lookup():
-                return self._entry(term, bindings)
-            case logic.Arithmetic():
-                return self._arithmetic(term, bindings)
-        assert isinstance(term, logic.Sum)
-        shared, classes = self._distinct(term, bindings)
-        sums, doubt = np.zeros(shared.count, np.int64), np.zeros(shared.count, bool)
-        for found in matches(self, shared, term.variables, term.body):
-            weights = self.number(term.weight, found.bindings)
-            sums = calculate("+", sums, totals(found.origins, weights.values, shared.count))
-            doubt[found.origins[weights.doubt | (found.truth == DOUBT)]] = True
-        return Values(sums[classes], doubt[classes])
-
-    def _arithmetic(self, term: logic.Arithmetic, bindings: Bindings) -> Values:
-        left, right = self.number(term.left, bindings), self.number(term.right, bindings)
-        by_zero = (right.values == 0) & (term.operator == "%")
-        if (by_zero & ~right.doubt).any():
-            self.cause = lambda: term.place.error("this takes a remainder modulo zero")
-        values = calculate(term.operator, left.values, np.where(by_zero, 1, right.values))
-        return Values(values, left.doubt | right.doubt | by_zero)
-
-    def _entry(self, term: logic.Lookup, bindings: Bindings) -> Values:
-        name = term.signature.name
-        columns, doubt = self._arguments(name, term.arguments, bindings)
-        rows = self.row_of(name, columns, bindings.count)
-        if len(missing := np.flatnonzero((rows < 0) & ~doubt)):
-            self.cause = lambda: self._no_entry(term, bindings.rows(missing[:1]))
-        return Values(np.append(self.problem.facts[name].values, 0)[rows], doubt | (rows < 0))
-
-    def _no_entry(self, term: logic.Lookup, one: Bindings) -> InputError:
-        name, members = term.signature.name, []
-        for argument, type_ in zip(term.arguments, self.problem.types_of(name)):
-            (index,), _ = self.members(argument, type_, one)
-            inside = index >= 0
-            members.append(
-                type_.members[index] if inside else int(self.number(argument, one)[0][0])
+    def _all_differ(self, formula: logic.Distinct, bindings: Bindings) -> Column:
+        holds, state = np.ones(bindings.count, bool), np.zeros(bindings.count, np.int8)
+        type_, seen = self.problem.types.get(told_apart_in(formula)), set()
+        for found in matches(self, bindings, formula.variables, formula.body):
+            values: Values = (
+                self.terms.number(formula.weight, found.bindings)
+                if type_ is None
+                else self.terms.members(formula.weight, type_, found.bindings)
             )
-        entry = spell_atom(name, members)
-        return term.place.error(f"this needs {entry}, but the evidence has no such table entry")
+            np.maximum.at(
+                state, found.origins, np.where(found.truth == DOUBT, UNSURE, values.state)
+            )
+            for pair in zip(found.origins.tolist(), values.values.tolist()):
+                holds[pair[0]] &= pair not in seen
+                seen.add(pair)
+        return _graded(holds == formula.positive, state, not formula.positive)
 
 
-def _graded(holds: Column, doubt: Column) -> Column:
-    return np.where(doubt, DOUBT, np.where(holds, YES, NO))
+def _graded(holds: Column, state: Column, vacuous: bool = False) -> Column:
+    truth = np.where(np.where(state == NO_VALUE, vacuous, holds), YES, NO)
+    return np.where(state == UNSURE, DOUBT, truth)

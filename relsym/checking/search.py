@@ -17,6 +17,7 @@ from relsym.checking.tables import Column, Index, classify, keys_of
 from relsym.theory import logic
 from relsym.theory.logic import Formula, Term, Variable
 from relsym.theory.problem import Problem, Type
+from relsym.theory.rewriting import equated
 
 # A formula is in DOUBT where its truth rests on something that the evidence does not give.
 NO, DOUBT, YES = np.int8(0), np.int8(1), np.int8(2)
@@ -43,6 +44,13 @@ class Bindings:
         sizes = [len(problem.types[variable.type]) for variable in variables]
         first, classes = classify(keys_of(list(columns.values()), sizes, self.count))
         return Bindings(self.count, columns).rows(first), classes
+
+    def distinct_for(self, node: logic.Expression, problem: Problem) -> tuple[Bindings, Column]:
+        return self.distinct([v for v in self.columns if v in node.free], problem)
+
+    def matrix(self, variables: Sequence[Variable]) -> Column:
+        columns = [self.columns[variable] for variable in variables]
+        return np.array(columns, np.int64).reshape(len(variables), self.count).T
 
 
 @dataclass(frozen=True)
@@ -137,7 +145,7 @@ def _equations(
     parts: list[Formula], unbound: list[Variable], ready: bool = True
 ) -> Iterator[tuple[Variable, Term]]:
     for part in parts:
-        for variable, source in logic.equated(part):
+        for variable, source in equated(part):
             if variable in unbound and not (ready and source.free.intersection(unbound)):
                 yield variable, source
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -58,17 +59,34 @@ class Index:
         return found
 
 
+def positions(ascending: Column, values: Column) -> Column:
+    """Where each value stands among the ascending integers, or -1."""
+    return Index(ascending.astype(values.dtype)).first(values)
+
+
 def _largest(values: Column) -> int:
     return int(np.abs(values).max(initial=0))
+
+
+_OPERATIONS: dict[str, Callable[[Column, Column], Column]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.frompyfunc(Fraction, 2, 1),
+    "%": np.remainder,
+    "div": np.floor_divide,
+    "min": np.minimum,
+    "max": np.maximum,
+    "abs": lambda value, _: np.abs(value),
+}
 
 
 def calculate(operator: str, left: Column, right: Column) -> Column:
     """Exact: where 64 bits might not be enough, the work is done in Python's own numbers."""
     a, b = _largest(left), _largest(right)
-    if max(a * b, a + b) >= _SAFE:
+    if max(a * b, a + b) >= _SAFE or operator == "/":
         left, right = left.astype(object), right.astype(object)
-    operations = {"+": np.add, "-": np.subtract, "*": np.multiply, "%": np.remainder}
-    return operations[operator](left, right)
+    return _OPERATIONS[operator](left, right)
 
 
 def totals(groups: Column, values: Column, count: int) -> Column:

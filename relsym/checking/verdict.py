@@ -9,14 +9,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from relsym.checking.meaning import Extent, Meaning
-from relsym.checking.search import DOUBT, Bindings, TooManyRows, witnesses
-from relsym.checking.tables import Column
-from relsym.errors import InputError
+from relsym.checking.meaning import ROOT, Extent, Meaning
+from relsym.checking.search import DOUBT, Bindings, TooManyRows, matches, witnesses
+from relsym.checking.tables import Column, totals
+from relsym.checking.terms import NO_VALUE, SURE, UNSURE
 from relsym.theory import logic
 from relsym.theory.problem import Objective, Problem, Rule, too_many_instances
-
-_ROOT = Bindings(1, {})
 
 
 @dataclass(frozen=True)
@@ -39,16 +37,20 @@ class Share:
 
 @dataclass(frozen=True)
 class Verdict:
-    """`broken_facts` names evidence that the model contradicts, by predicate and row."""
+    """`broken_facts` names evidence that the model contradicts, by predicate and row.
+
+    `bad_entries` has the rows of each unknown integer that have no value in its range.
+    """
 
     failures: list[Failures]
     broken_facts: list[tuple[str, int]]
+    bad_entries: dict[str, Column]
     shares: list[Share]
     objectives: tuple[Fraction, ...]
 
     @property
     def is_valid(self) -> bool:
-        return not self.failures and not self.broken_facts
+        return not self.failures and not self.broken_facts and not self.bad_entries
 
 
 def check_model(
@@ -56,7 +58,7 @@ def check_model(
 ) -> Verdict:
     """Raises InputError where the verdict rests on an entry that the evidence does not give."""
     meaning = Meaning(problem, model, most_rows)
-    failures, shares = [], []
+    failures, shares, values = [], [], []
     statement: Rule | Objective
     try:
         for statement in problem.rules:
@@ -64,27 +66,24 @@ def check_model(
                 shares.append(_share(meaning, statement))
             elif len((found := _failures(meaning, statement)).rows):
                 failures.append(found)
-        penalty = sum((share.penalty for share in shares), Fraction(0))
-        objectives = [penalty] if problem.optimises else []
-        if problem.objective:
-            statement = problem.objective
-            objectives = [_value(meaning, statement.term) + statement.sign * penalty]
+        for statement in problem.objectives:
+            values.append(_value(meaning, statement.term))
     except TooManyRows as excess:
         raise too_many_instances(statement, excess.args[0], most_rows or 0) from None
+    objectives = [value for value in values if value is not None] or [Fraction(0)]
+    sign = problem.objectives[0].sign if problem.objectives else 1
+    objectives[0] += sign * sum(share.penalty for share in shares)
+    has_objectives = problem.optimises and None not in values
     broken = [(name, row) for name in model for row in _broken_facts(meaning, name)]
-    return Verdict(failures, broken, shares, tuple(objectives))
+    bad = {name: rows for name in problem.spans if len(rows := _bad_entries(meaning, name))}
+    return Verdict(failures, broken, bad, shares, tuple(objectives * has_objectives))
 
 
-def _doubt(meaning: Meaning) -> InputError:
-    assert meaning.cause
-    return meaning.cause()
-
-
-def _value(meaning: Meaning, term: logic.Term) -> Fraction:
-    values, doubt = meaning.number(term, _ROOT)
-    if doubt[0]:
-        raise _doubt(meaning)
-    return Fraction(values.tolist()[0])
+def _value(meaning: Meaning, term: logic.Term) -> Fraction | None:
+    values, state = meaning.terms.number(term, ROOT)
+    if state[0] == UNSURE:
+        raise meaning.doubt()
+    return None if state[0] == NO_VALUE else Fraction(values.tolist()[0])
 
 
 def _failures(meaning: Meaning, rule: Rule) -> Failures:
@@ -93,33 +92,57 @@ def _failures(meaning: Meaning, rule: Rule) -> Failures:
         quantified, body = logic.leading_foralls(body)
         variables += quantified
     parts = [np.zeros((0, len(variables)), np.int64)]
-    for found in witnesses(meaning, _ROOT, variables, body.negated):
-        columns = [found.bindings.columns[variable] for variable in variables]
-        parts.append(np.array(columns, np.int64).reshape(len(variables), len(found.truth)).T)
-        for row in np.flatnonzero(found.truth == DOUBT).tolist():
-            # Another witness may still show that this instance is false.
-            instance = Bindings(
-                1, {v: parts[-1][row : row + 1, i] for i, v in enumerate(variables)}
-            )
-            if meaning.truth(body, instance)[0] == DOUBT:
-                raise _doubt(meaning)
-    rows = np.concatenate(parts)
-    false, _ = Bindings(len(rows), dict(zip(variables, rows.T))).distinct(
-        variables, meaning.problem
-    )
-    columns = [false.columns[variable] for variable in variables]
-    return Failures(rule, variables, np.array(columns).reshape(len(variables), false.count).T)
+    for found in witnesses(meaning, ROOT, variables, body.negated):
+        parts.append(found.bindings.matrix(variables))
+        # Another witness may still show that an instance in doubt is false.
+        doubtful = _bindings(variables, parts[-1][found.truth == DOUBT])
+        if doubtful.count and (meaning.truth(body, doubtful) == DOUBT).any():
+            raise meaning.doubt()
+    false, _ = _bindings(variables, np.concatenate(parts)).distinct(variables, meaning.problem)
+    return Failures(rule, variables, false.matrix(variables))
+
+
+def _bindings(variables: tuple[logic.Variable, ...], rows: Column) -> Bindings:
+    return Bindings(len(rows), dict(zip(variables, rows.T)))
 
 
 def _share(meaning: Meaning, rule: Rule) -> Share:
-    weight = rule.weight or Fraction(0)
-    payers = len(_failures(meaning, rule).rows) if weight else 0
-    if weight < 0:
-        payers = math.prod(len(meaning.problem.types[v.type]) for v in rule.variables) - payers
-    return Share(rule, payers, abs(weight) * payers)
+    """False instances with a positive weight pay, and true ones with a negative weight."""
+    if not rule.weight:
+        return Share(rule, 0, Fraction(0))
+    factor, sign = rule.factor or logic.Value(1, rule.place), 1 if rule.weight > 0 else -1
+    false = _bindings(rule.variables, _failures(meaning, rule).rows)
+    weights, state = meaning.terms.number(factor, false)
+    if (state != SURE).any():
+        raise meaning.doubt()
+    weights = sign * weights
+    payers, paid = int((weights > 0).sum() - (weights < 0).sum()), _total(weights)
+    if sign < 0 or not meaning.problem.is_never_negative(factor):
+        varying = [variable for variable in rule.variables if variable in factor.free]
+        others = (len(meaning.problem.types[v.type]) for v in rule.variables if v not in varying)
+        repeats = math.prod(others)
+        for found in matches(meaning, ROOT, varying, logic.And(())):
+            weights, state = meaning.terms.number(factor, found.bindings)
+            negative = sign * weights[(state == SURE) & (sign * weights < 0)]
+            payers, paid = payers + repeats * len(negative), paid - repeats * _total(negative)
+    return Share(rule, payers, abs(rule.weight) * paid)
+
+
+def _total(values: Column) -> Fraction:
+    return Fraction(totals(np.zeros(len(values), np.int64), values, 1).tolist()[0])
 
 
 def _broken_facts(meaning: Meaning, name: str) -> list[int]:
     facts = meaning.problem.facts[name]
-    holds = meaning.row_of(name, list(facts.rows.T), len(facts.rows)) >= 0
-    return np.flatnonzero(holds != facts.values).tolist()
+    rows = meaning.row_of(name, list(facts.rows.T), len(facts.rows))
+    if name not in meaning.problem.spans:
+        return np.flatnonzero((rows >= 0) != facts.values).tolist()
+    values = np.append(meaning.model[name].values, 0)[rows]
+    return np.flatnonzero((rows < 0) | (values != facts.values)).tolist()
+
+
+def _bad_entries(meaning: Meaning, name: str) -> Column:
+    (low, high), (rows, values) = meaning.problem.spans[name], meaning.model[name]
+    is_bad = np.ones([len(type_) for type_ in meaning.problem.types_of(name)] + [1], bool)
+    is_bad[(*rows.T, np.zeros(len(rows), np.int64))] = (values < low) | (values > high)
+    return np.argwhere(is_bad)[:, :-1]

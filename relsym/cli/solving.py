@@ -76,7 +76,7 @@ class SolvePrinter:
         """Tables go in comments, so that the output is still an evidence file."""
         from relsym.output.text import atom_lines
 
-        self._console.print(atom_lines(model))
+        self._console.print(atom_lines(model, self._view.functions))
         for name in self._arguments.grid:
             from relsym.output.grids import grid_lines, grid_of
 

@@ -18,6 +18,7 @@ from relsym.checking.verdict import check_model
 from relsym.engines.solving import Indifferent, answer
 from relsym.errors import InputError, LimitError
 from relsym.events import Reporter
+from relsym.explanation.summary import is_statable
 from relsym.explanation.witnesses import Witnesses
 from relsym.options import Breaking, Search
 from relsym.pipeline.ground_theory import GroundTheory
@@ -26,6 +27,7 @@ from relsym.symmetry.groups.twins import collapse_twins
 from relsym.symmetry.terms.evidence import evidence_structure
 from relsym.symmetry.terms.facts import fact_orbits
 from relsym.symmetry.terms.group import find_term_group
+from relsym.theory.logic import Lookup
 from relsym.theory.problem import Problem, Rule
 
 Fact = tuple[str, int]
@@ -40,7 +42,7 @@ class Shrinker:
         # In turns, so that the same conflict is named in every run.
         self._inputs, self._breaking, self._search = inputs, breaking, replace(search, jobs=1)
         problem = inputs.problem
-        self._stated = [name for name, s in problem.signatures.items() if s.kind != "table"]
+        self._stated = [name for name, s in problem.signatures.items() if is_statable(s)]
         self.kept: set[Item] = {rule for rule in problem.rules if rule.weight is None}
         self.kept |= {
             (name, i) for name in self._stated for i in range(len(problem.facts[name].rows))
@@ -58,7 +60,7 @@ class Shrinker:
             for n in self._stated
         }
         rules = tuple(rule for rule in whole.rules if rule in items)
-        return replace(whole, facts={**whole.facts, **facts}, rules=rules, objective=None)
+        return replace(whole, facts={**whole.facts, **facts}, rules=rules, objectives=())
 
     def model(self, items: set[Item]) -> dict[str, Extent] | None:
         """The true atoms of a model of these items, if they have one."""
@@ -139,7 +141,9 @@ class Shrinker:
             for orbit in self._orbits():
                 self._thin_out(orbit)
             first_pass = False
+        nodes = (node for _, body in self.problem(self.kept).bodies for node in body.walk())
+        as_terms = {node.signature.name for node in nodes if isinstance(node, Lookup)}
         for rule in self.problem(self.kept).rules:
-            if rule.declared:
+            if rule.declared and rule.name.removesuffix("!") not in as_terms:
                 self.drop([rule])
         yield self.problem(self.kept)

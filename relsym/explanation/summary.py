@@ -9,16 +9,23 @@ import numpy as np
 from relsym.arrays import Array, distinct, group_equal, split_groups
 from relsym.errors import plural
 from relsym.results import Cause, ExplainResult
-from relsym.syntax.constants import spell_set
+from relsym.syntax.constants import spell, spell_set
+from relsym.syntax.tree import Signature
 from relsym.theory import logic
+from relsym.theory.inference import is_range
 from relsym.theory.problem import Problem, Rule, Type
 
 _MOST_LINES = 12
 _MOST_VALUES = 8
 
 
+def is_statable(signature: Signature) -> bool:
+    """Whether its facts may be named as causes. Without a table's entries rules have no meaning."""
+    return signature.kind not in ("table", "mapping")
+
+
 def explanation_of(conflict: Problem) -> ExplainResult:
-    stated = [name for name, signature in conflict.signatures.items() if signature.kind != "table"]
+    stated = [name for name, signature in conflict.signatures.items() if is_statable(signature)]
     rules = [
         Cause(name=rule.name, location=rule.place.location, text=_rule_text(rule))
         for rule in conflict.rules
@@ -53,14 +60,12 @@ def _reading(problem: Problem) -> list[str]:
         sentence
         for name, signature in problem.signatures.items()
         if name in problem.used_names
-        for sentence in (
-            _table(problem, name) if signature.kind == "table" else _facts(problem, name)
-        )
+        for sentence in (_table(problem, name) if signature.has_numbers else _facts(problem, name))
     ]
     ranged = {
         n.type for _, body in problem.bodies for n in body.walk() if isinstance(n, logic.Variable)
     }
-    for name in sorted(ranged):
+    for name in sorted(name for name in ranged if not is_range(name)):
         members = problem.types[name].members
         sentences.append(f"{name} has {plural(len(members), 'member')}: {spell_set(members)}")
     return sentences
@@ -103,12 +108,18 @@ def _links_all_pairs(rows: Array) -> bool:
 
 def _table(problem: Problem, name: str) -> list[str]:
     facts, types = problem.facts[name], problem.types_of(name)
-    parts = split_groups(facts.values)
+    parts, notes = split_groups(facts.values), []
+    if name in problem.spans:
+        notes.append("{} is an integer from {} to {}".format(name, *problem.spans[name]))
+    if facts.default is not None:
+        notes.append(f"{name} is {spell(problem.signatures[name].default or 0)} by default")
     if len(facts.rows) <= 1:
-        return [problem.spell_fact(name, part[0]) for part in parts]
+        return [problem.spell_fact(name, part[0]) for part in parts] + notes
+    least, most = (spell(facts.number(part[0])) for part in (parts[0], parts[-1]))
+    stated = "as stated " * bool(notes)
     if len(types) > 1 or len(parts) > _MOST_VALUES:
-        return [f"{name} runs from {facts.values.min()} to {facts.values.max()}"]
+        return [f"{name} {stated}runs from {least} to {most}", *notes]
     return [
-        f"{name} is {facts.values[part[0]]} for {_these(types[0], facts.rows[part])}"
+        f"{name} is {spell(facts.number(part[0]))} for {_these(types[0], facts.rows[part])}"
         for part in parts
-    ]
+    ] + notes

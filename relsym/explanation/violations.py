@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from relsym.checking.verdict import Failures, Verdict
+from fractions import Fraction
+
+from relsym.checking.verdict import Failures, Share, Verdict
 from relsym.numerals import exact_text, nearest_float
 from relsym.results import CheckResult, Penalty, Violation
 from relsym.syntax.constants import spell
@@ -14,6 +16,14 @@ _INSTANCES_NAMED = 20
 def check_result(problem: Problem, verdict: Verdict) -> CheckResult:
     result = CheckResult(valid=verdict.is_valid)
     result.violations = [_violation(problem, failures) for failures in verdict.failures]
+    for name, rows in verdict.bad_entries.items():
+        low, high = problem.spans[name]
+        wanted = f"needs a value from {low} to {high}"
+        entries = [f"{problem.spell(name, row)} {wanted}" for row in rows[:_INSTANCES_NAMED]]
+        location = problem.signatures[name].place.location
+        result.violations.append(
+            Violation(rule=f"{name}!", location=location, count=len(rows), instances=entries)
+        )
     if broken := verdict.broken_facts:
         name, index = broken[0]
         facts = [problem.spell_fact(*fact) for fact in broken[:_INSTANCES_NAMED]]
@@ -24,7 +34,7 @@ def check_result(problem: Problem, verdict: Verdict) -> CheckResult:
     result.penalties = [
         Penalty(
             rule=share.rule.name,
-            weight=nearest_float(share.rule.weight or 0),
+            weight=nearest_float(_weight(share)),
             instances=share.instances,
             penalty=nearest_float(share.penalty),
         )
@@ -32,8 +42,16 @@ def check_result(problem: Problem, verdict: Verdict) -> CheckResult:
     ]
     if verdict.objectives:
         result.objective = nearest_float(verdict.objectives[0])
+        result.objectives = list(map(nearest_float, verdict.objectives))
         result.exact_objective = exact_text(verdict.objectives[0])
     return result
+
+
+def _weight(share: Share) -> Fraction:
+    """A computed weight is given as the mean of those that were paid."""
+    if share.rule.factor:
+        return share.penalty / max(share.instances, 1)
+    return share.rule.weight or Fraction(0)
 
 
 def _violation(problem: Problem, failures: Failures) -> Violation:

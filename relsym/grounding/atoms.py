@@ -9,20 +9,25 @@ import numpy as np
 from relsym.arrays import Array, components, find_rows, join_arrays
 from relsym.errors import LimitError
 from relsym.model.clauses import TRUE, Clauses, constants, replace_variables
+from relsym.model.linear import Linear
+from relsym.model.variables import Variables
 from relsym.theory.problem import Problem
-from relsym.view import Rows
 
 
 class AtomTable:
-    """Each open predicate owns a row-major block of atom numbers.
+    """Each open predicate owns a row-major block of atom numbers. So does each unknown integer,
+    whose entries come after the `boolean_count` true atoms.
 
     `variable[atom]` is the atom's own variable, or a constant where the evidence decides it.
-    `literal[atom]` also uses the units and equivalences learnt from the rules so far.
+    `literal[atom]` also uses the units and equivalences learnt from the rules so far. An integer
+    entry always has a variable.
     """
 
     def __init__(self, problem: Problem, max_size: int) -> None:
         self.problem = problem
-        self.shapes = {n: tuple(map(len, problem.types_of(n))) for n in problem.open_names}
+        names = sorted(problem.open_names, key=problem.spans.__contains__)
+        self.shapes = {name: tuple(map(len, problem.types_of(name))) for name in names}
+        self.predicates = [name for name in names if name not in problem.spans]
         self.starts: dict[str, int] = {}
         self.count = 0
         for name, shape in self.shapes.items():
@@ -32,13 +37,41 @@ class AtomTable:
                 message = f"with {name} there are {self.count:,} open atoms, over the limit"
                 place = problem.signatures[name].place
                 raise LimitError(place.says(f"{message} of {max_size:,}; --max-size raises it"))
+        self.boolean_count = sum(math.prod(self.shapes[name]) for name in self.predicates)
         self.variable = np.zeros(self.count, np.int32)
-        for name in self.shapes:
+        for name in self.predicates:
             facts = problem.facts[name]
             self.variable[self.number(name, facts.rows)] = constants(facts.values == 1)
         self.unknown = np.flatnonzero(self.variable == 0)
-        self.variable[self.unknown] = np.arange(1, len(self.unknown) + 1)
+        self.decisions = len(self.unknown)
+        self.boolean_decisions = self.decisions - (self.count - self.boolean_count)
+        self.variable[self.unknown] = np.arange(1, self.decisions + 1)
         self.literal = self.variable
+        self._bound_integers()
+
+    def _bound_integers(self) -> None:
+        """By entry, counted from the first. `is_stated` marks those that the evidence fixes."""
+        self.low, self.high = np.zeros((2, self.count - self.boolean_count), np.int64)
+        self.is_stated = np.zeros(len(self.low), bool)
+        for name, (low, high) in self.problem.spans.items():
+            entries, facts = self.grid(name).ravel() - self.boolean_count, self.problem.facts[name]
+            self.low[entries], self.high[entries] = low, high
+            stated = self.number(name, facts.rows) - self.boolean_count
+            self.low[stated] = self.high[stated] = facts.values
+            self.is_stated[stated] = True
+
+    def new_variables(self) -> Variables:
+        variables = Variables(self.boolean_decisions)
+        variables.fresh_integers(self.low, self.high)
+        return variables
+
+    def integer_forms(self, name: str, rows: Array) -> Linear:
+        """The entries of an unknown integer. One that can have a single value is that constant."""
+        numbers = self.number(name, rows)
+        low, high = (ends[numbers - self.boolean_count] for ends in (self.low, self.high))
+        free = np.flatnonzero(low < high)
+        weights = np.ones(len(free), np.int64)
+        return Linear(low * (low == high), free, weights, self.variable[numbers[free]])
 
     def strides(self, name: str) -> Array:
         shape = self.shapes[name]
@@ -58,26 +91,15 @@ class AtomTable:
         """The arguments of the atoms at these offsets in the predicate's block."""
         return offsets[:, None] // self.strides(name) % np.array(self.shapes[name], np.int64)
 
-    def truths(self, values: Array) -> Array:
-        """The truth of each atom, where `values[v]` is the truth of variable v."""
-        truth = self.variable == TRUE
-        truth[self.unknown] = values[1 : len(self.unknown) + 1]
-        return truth
+    def values(self, name: str, values: Array) -> Array:
+        """The value of each atom or entry of a block, where `values[v]` is that of variable v."""
+        variables = self.variable[self.block(name)]
+        is_known = np.abs(variables) == TRUE
+        return np.where(is_known, variables > 0, values[np.where(is_known, 0, variables)])
 
     def variables_of(self, names: list[str]) -> Array:
         variables = join_arrays([self.variable[self.block(name)] for name in names])
         return variables[np.abs(variables) != TRUE]
-
-    def true_rows(self, truth: Array, name: str) -> Array:
-        return self.rows(name, np.flatnonzero(truth[self.block(name)]))
-
-    def model(self, truth: Array, names: list[str]) -> Rows:
-        model: Rows = {}
-        for name in names:
-            members = [type_.members for type_ in self.problem.types_of(name)]
-            rows = self.true_rows(truth, name).tolist()
-            model[name] = [[column[i] for column, i in zip(members, row)] for row in rows]
-        return model
 
     def learn(self, clauses: Clauses) -> None:
         """Notes the units and equivalences among `clauses`, which must stay in the formula."""

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from relsym.arrays import group_equal
+from relsym.grounding import recursion
 from relsym.grounding.atoms import AtomTable
-from relsym.grounding.clausal import Schema, clause_schemas
+from relsym.grounding.clausal import clause_schemas
+from relsym.grounding.distinctness import require_distinct
 from relsym.grounding.evaluate import Evaluator
+from relsym.grounding.functions import Schema
 from relsym.grounding.joins import Frame
+from relsym.grounding.numbers import PAST_THE_LIMIT
+from relsym.grounding.payments import ground_objectives
 from relsym.grounding.size import SizeGuard, estimate_join
-from relsym.model.clauses import TRUE, Clauses
-from relsym.model.costs import Costs, Payment
+from relsym.model.clauses import Clauses
 from relsym.model.linear import TooLarge
 from relsym.model.model import Model
 from relsym.theory import logic
@@ -34,60 +35,65 @@ class Grounding:
 
 def ground(problem: Problem, max_size: int) -> Grounding:
     atoms, guard = AtomTable(problem, max_size), SizeGuard(max_size)
-    evaluator = Evaluator(problem, atoms, guard)
-    hard = [
-        (rule, schema)
-        for rule in problem.rules
-        if rule.weight is None
-        for schema in clause_schemas(problem, rule, evaluator.is_open)
-    ]
-    soft = [(r, Schema(r.variables, logic.disjuncts(r.formula))) for r in problem.rules if r.weight]
-    for guard.rule, schema in hard + soft:
-        refuted = [part.negated for part in schema.parts]
-        guard.check(estimate_join(problem, evaluator.open_names, schema.variables, refuted))
-    if problem.objective:
-        guard.rule = problem.objective
-        guard.check(estimate_join(problem, evaluator.open_names, (), [problem.objective.term]))
-
-    model = Model(evaluator.circuit, len(atoms.unknown))
-    instances: Counter[str] = Counter()
+    facts = dict(problem.facts)
+    evaluator = Evaluator(replace(problem, facts=facts), atoms, guard)
     try:
-        for rule, schema in sorted(hard, key=lambda item: _turn(evaluator, *item)):
-            frame, parts = _unsettled(evaluator, rule, schema)
-            new = _require(evaluator, model, frame, parts).normalised()
-            if _turn(evaluator, rule, schema) < 2:
-                atoms.learn(new)
-            model.add_clauses(new)
-            instances[rule.name] += frame.size
-        if problem.optimises:
-            sign = problem.objective.sign if problem.objective else 1
-            model.objectives = [Costs.of(_payments(evaluator, soft, instances), sign)]
+        for circle in recursion.used_circles(problem, is_open=False):
+            recursion.derive(evaluator, facts, circle)
+        return _ground_statements(evaluator)
     except TooLarge:
         assert guard.rule
-        raise guard.rule.place.error("this computes an integer past the limit of 2^60") from None
+        raise guard.rule.place.error(PAST_THE_LIMIT) from None
+
+
+def _ground_statements(evaluator: Evaluator) -> Grounding:
+    problem, atoms = evaluator.problem, evaluator.atoms
+    hard = [(r, s) for r in problem.rules if r.weight is None for s in clause_schemas(problem, r)]
+    _refuse_the_hopeless(evaluator, hard)
+    model = Model(evaluator.circuit, atoms.decisions)
+    instances: Counter[str] = Counter()
+    circles = recursion.used_circles(problem, is_open=True)
+    for circle in circles:
+        recursion.declare_heads(evaluator, circle)
+    for rule, schema in sorted(hard, key=lambda item: _turn(*item)):
+        evaluator.guard.rule, evaluator.circuit.rule = rule, rule.name
+        refuted = [part.negated for part in schema.parts]
+        frame, _, _ = evaluator.satisfying(Frame.root(), schema.variables, refuted)
+        parts = [part for part in schema.parts if part.is_open]
+        new = _require(evaluator, model, frame, parts).normalised()
+        if _turn(rule, schema) < 2:
+            atoms.learn(new)
+        model.add_clauses(new)
+        instances[rule.name] += frame.size
+    for circle in circles:
+        recursion.define_heads(evaluator, model, circle)
+    model.objectives = ground_objectives(evaluator, instances)
     return Grounding(atoms, model, instances)
 
 
-def _turn(evaluator: Evaluator, rule: Rule, schema: Schema) -> int:
+def _refuse_the_hopeless(evaluator: Evaluator, hard: list[tuple[Rule, Schema]]) -> None:
+    problem, guard = evaluator.problem, evaluator.guard
+    soft = [(r, Schema(r.variables, logic.disjuncts(r.formula))) for r in problem.rules if r.weight]
+    for guard.rule, schema in hard + soft:
+        refuted = [part.negated for part in schema.parts]
+        guard.check(estimate_join(problem, schema.variables, refuted))
+    for objective in problem.objectives:
+        guard.rule = objective
+        guard.check(estimate_join(problem, (), [objective.term]))
+
+
+def _turn(rule: Rule, schema: Schema) -> int:
     """Rules that fix atoms go first, then those that may equate them, so that the rest shrink."""
-    match [part for part in schema.parts if evaluator.is_open(part)]:
-        case [logic.Atom()]:
-            return 0
-        case [logic.Atom(name, _, sign), logic.Atom(other, _, other_sign)] if (
-            name is other and sign != other_sign
-        ):
-            return 1
+    parts = [part for part in schema.parts if part.is_open]
+    if not any(term.is_open for part in parts for term in part.children):
+        match parts:
+            case [logic.Atom()]:
+                return 0
+            case [logic.Atom(name, _, sign), logic.Atom(other, _, other_sign)] if (
+                name is other and sign != other_sign
+            ):
+                return 1
     return 2 if rule.declared else 3
-
-
-def _unsettled(
-    evaluator: Evaluator, rule: Rule, schema: Schema
-) -> tuple[Frame, list[logic.Formula]]:
-    """The bindings that no closed part satisfies, and the open parts."""
-    evaluator.guard.rule, evaluator.circuit.rule = rule, rule.name
-    refuted = [part.negated for part in schema.parts]
-    frame, _, _ = evaluator.satisfying(Frame.root(), schema.variables, refuted)
-    return frame, [part for part in schema.parts if evaluator.is_open(part)]
 
 
 def _require(
@@ -97,9 +103,14 @@ def _require(
     match parts:
         case _ if not frame.size:
             pass
-        case [logic.Compare("<" | "<=" | ">" | ">=") as comparison]:
+        case [logic.Compare("<" | "<=" | ">" | ">=", vacuous=False) as comparison]:
             frame, _ = frame.projected(comparison.free)
-            model.require(evaluator.slack(comparison, frame))
+            slack, defined = evaluator.slack(comparison, frame)
+            model.require(slack)
+            if defined is not None:
+                clauses.add(defined)
+        case [logic.Distinct(positive=True) as distinct]:
+            require_distinct(evaluator, model, distinct, frame.projected(distinct.free)[0])
         case [_, *_] if all(isinstance(part, logic.Atom) for part in parts):
             clauses.add(*(evaluator.literal(part, frame) for part in parts))
         case _:
@@ -107,32 +118,3 @@ def _require(
             order = np.argsort(rows, kind="stable")
             clauses.add_ragged(rows[order], literals[order], frame.size)
     return clauses
-
-
-def _payments(
-    evaluator: Evaluator, soft: list[tuple[Rule, Schema]], instances: Counter[str]
-) -> Iterator[Payment]:
-    problem = evaluator.problem
-    for rule, schema in soft:
-        weight = rule.weight or 0
-        frame, parts = _unsettled(evaluator, rule, schema)
-        instances[rule.name] += frame.size
-        broken = -evaluator.literal(logic.any_of(parts), frame)
-        first, groups = group_equal(broken)
-        for literal, count in zip(broken[first].tolist(), np.bincount(groups).tolist()):
-            yield literal, weight * count
-        if weight < 0:
-            # A true instance pays: charge every instance, and refund the false ones above.
-            yield TRUE, -weight * instance_count(problem, rule)
-    if objective := problem.objective:
-        evaluator.guard.rule, evaluator.circuit.rule = objective, objective.name
-        form = evaluator.linear(objective.term, Frame.root())
-        instances[objective.name] += len(form.rows)
-        for literal, amount in zip(
-            [TRUE, *form.literals.tolist()], [*form.constant.tolist(), *form.weights.tolist()]
-        ):
-            yield literal, objective.sign * amount
-
-
-def instance_count(problem: Problem, rule: Rule) -> int:
-    return math.prod(len(problem.types[variable.type]) for variable in rule.variables)

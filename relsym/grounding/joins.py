@@ -13,14 +13,15 @@ from relsym.arrays import Array, expand, group_equal, row_keys
 from relsym.theory import logic
 from relsym.theory.logic import Formula, Term, Variable
 from relsym.theory.problem import Problem
+from relsym.theory.rewriting import equated, is_plain
 
 
 @dataclass(frozen=True)
 class Frame:
-    """`size` bindings. A variable's column holds member indices; any other term's, its value."""
+    """`size` bindings. Each variable has a column of member indices."""
 
     size: int
-    columns: dict[Term, Array]
+    columns: dict[Variable, Array]
 
     @staticmethod
     def root() -> Frame:
@@ -29,12 +30,12 @@ class Frame:
     def take(self, rows: Array) -> Frame:
         return Frame(len(rows), {term: column[rows] for term, column in self.columns.items()})
 
-    def matrix(self, variables: Iterable[Term]) -> Array:
+    def matrix(self, variables: Iterable[Variable]) -> Array:
         return as_matrix([self.columns[variable] for variable in variables], self.size)
 
     def projected(self, variables: Collection[Variable]) -> tuple[Frame, Array]:
         """The distinct bindings of these variables, and which of them each row has."""
-        kept = [term for term in self.columns if isinstance(term, Variable) and term in variables]
+        kept = [term for term in self.columns if term in variables]
         first, groups = group_equal(self.matrix(kept))
         return Frame(len(first), {v: self.columns[v][first] for v in kept}), groups
 
@@ -78,25 +79,25 @@ def plan_join(
         )
         steps.append(step)
         unbound = [variable for variable in unbound if variable not in step.variables]
-        if step.kind == "join" and step.condition and _is_plain(step.condition):
+        if step.kind == "join" and step.condition and is_plain(step.condition):
             waiting.remove(step.condition)
-
-
-def _is_plain(atom: Formula) -> bool:
-    return all(isinstance(argument, Variable | logic.Value) for argument in atom.children)
 
 
 def _may_fail(problem: Problem, condition: Formula) -> bool:
     """A missing table entry or a zero divisor is an error only where every other guard holds."""
     for node in condition.walk():
-        if isinstance(node, logic.Lookup):
-            name = node.signature.name
-            complete = len(problem.facts[name].rows) == math.prod(map(len, problem.types_of(name)))
-            if not complete or not all(isinstance(a, Variable) for a in node.arguments):
+        match node:
+            case logic.Lookup(signature, arguments):
+                facts = problem.facts[signature.name]
+                size = math.prod(len(problem.types[name]) for name in signature.argument_types)
+                complete = len(facts.rows) == size or facts.default is not None
+                if not complete or not all(isinstance(a, Variable) for a in arguments):
+                    return True
+            case logic.Arithmetic("%" | "/" | "div", _, divisor):
+                if not isinstance(divisor, logic.Value):
+                    return True
+            case logic.Let() | logic.Extreme(default=None):
                 return True
-        divides = isinstance(node, logic.Arithmetic) and node.operator == "%"
-        if divides and not isinstance(node.children[1], logic.Value):
-            return True
     return False
 
 
@@ -120,13 +121,13 @@ def _binding_steps(problem: Problem, condition: Formula, unbound: list[Variable]
         return [Step("join", growth, condition, bound)] if bound else []
     return [
         Step("compute", 1.0, condition, (target,), source)
-        for target, source in logic.equated(condition)
+        for target, source in equated(condition)
         if target in unbound and source.free.isdisjoint(unbound)
     ]
 
 
 def _cross(problem: Problem, unbound: list[Variable], waiting: list[Formula]) -> Step:
-    computable = {target for condition in waiting for target, _ in logic.equated(condition)}
+    computable = {target for condition in waiting for target, _ in equated(condition)}
     variable = min(unbound, key=lambda v: (v in computable, len(problem.types[v.type])))
     return Step("cross", len(problem.types[variable.type]), variables=(variable,))
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from relsym.grounding.joins import plan_join
 from relsym.theory import logic
 from relsym.theory.logic import Expression, Formula, Variable
-from relsym.theory.problem import Objective, Problem, Rule, too_many_instances
+from relsym.theory.problem import Problem, Statement, too_many_instances
 
 _ASTRONOMICAL = 1e100
 
@@ -18,7 +18,7 @@ class SizeGuard:
 
     def __init__(self, limit: int) -> None:
         self.limit = limit
-        self.rule: Rule | Objective | None = None
+        self.rule: Statement | None = None
 
     def check(self, size: float) -> None:
         if size > self.limit and self.rule:
@@ -27,30 +27,27 @@ class SizeGuard:
 
 def estimate_join(
     problem: Problem,
-    open_names: Collection[str],
     variables: Sequence[Variable],
     parts: Sequence[Expression],
     rows: float = 1.0,
 ) -> float:
     """The most rows in hand while `variables` are bound and all the parts are evaluated."""
-    closed = [p for p in parts if isinstance(p, Formula) and p.names.isdisjoint(open_names)]
+    closed = [p for p in parts if isinstance(p, Formula) and not p.is_open]
     peak = rows
     for step in plan_join(problem, variables, closed):
         if step.kind == "filter" and step.condition:
-            peak = max(peak, _estimate(problem, open_names, step.condition, rows))
+            peak = max(peak, _estimate(problem, step.condition, rows))
         rows = min(rows * step.growth, _ASTRONOMICAL)
         peak = max(peak, rows)
-    return max([peak, *(_estimate(problem, open_names, p, rows) for p in parts if p not in closed)])
+    return max([peak, *(_estimate(problem, p, rows) for p in parts if p not in closed)])
 
 
-def _estimate(
-    problem: Problem, open_names: Collection[str], node: Expression, rows: float
-) -> float:
+def _estimate(problem: Problem, node: Expression, rows: float) -> float:
     if isinstance(node, logic.Forall):
         node = node.negated
-    if not isinstance(node, logic.Exists | logic.Sum):
-        return max([rows, *(_estimate(problem, open_names, c, rows) for c in node.children)])
+    if not isinstance(node, logic.Exists | logic.Aggregate):
+        return max([rows, *(_estimate(problem, c, rows) for c in node.children)])
     rows = min(rows, math.prod(len(problem.types[variable.type]) for variable in node.free))
-    weight = [node.weight] if isinstance(node, logic.Sum) else []
+    weight = [node.weight] if isinstance(node, logic.Aggregate) else []
     parts = [*logic.conjuncts(node.body), *weight]
-    return estimate_join(problem, open_names, node.variables, parts, rows)
+    return estimate_join(problem, node.variables, parts, rows)

@@ -7,7 +7,15 @@ import numpy as np
 from relsym.arrays import Array, by_length, expand, group_equal
 from relsym.model.circuit import Circuit
 from relsym.model.clauses import FALSE, TRUE
-from relsym.model.gates import Branches, Maxima, Operations, Products, Quotients, Selections
+from relsym.model.gates import (
+    Branches,
+    Elements,
+    Maxima,
+    Operations,
+    Products,
+    Quotients,
+    Selections,
+)
 from relsym.model.linear import Linear, check_magnitudes
 
 # Two sums of Booleans are multiplied out up to this many pairs of literals.
@@ -107,6 +115,10 @@ def branch(circuit: Circuit, conditions: Array, then: Linear, otherwise: Linear)
 
 def switched(circuit: Circuit, conditions: Array, forms: Linear) -> Linear:
     """Each form where its literal is true, and zero where it is false."""
+    if not len(forms.rows):
+        rows = np.flatnonzero(np.abs(conditions) != TRUE)
+        certain = forms.constant * (conditions == TRUE)
+        return Linear(certain, rows, forms.constant[rows], conditions[rows])
     return branch(circuit, conditions, forms, Linear.of(np.zeros(len(forms), np.int64)))
 
 
@@ -162,15 +174,41 @@ def quotient(circuit: Circuit, forms: Linear, divisors: Array) -> Linear:
 
 def selection(circuit: Circuit, rows: Array, values: Array, literals: Array, count: int) -> Linear:
     """An integer for each row, from its distinct values and the literals that pick exactly one."""
-    settled = np.zeros(count, bool)
-    settled[rows[literals == TRUE]] = True
-    kept = np.where(settled[rows], literals == TRUE, literals != FALSE)
+    kept = _contenders(rows, literals, count)
     forms = Linear(np.zeros(count, np.int64), rows[kept], values[kept], literals[kept])
     wide, narrow = np.flatnonzero(forms.lengths > 1), np.flatnonzero(forms.lengths <= 1)
     cases = forms.take(wide)
     span = cases.reduce_weights(np.minimum, 2**62), cases.reduce_weights(np.maximum, -(2**62))
     gates = _operate(circuit, Selections, np.arange(len(wide)), cases, span)
     return _placed(count, (narrow, Linear.of(forms.total(forms.weights)[narrow])), (wide, gates))
+
+
+def _contenders(rows: Array, literals: Array, count: int) -> Array:
+    """Of literals of which exactly one in a row is true, the ones that it may be."""
+    certain = np.flatnonzero(literals == TRUE)
+    winner = np.full(count, -1)
+    winner[rows[certain]] = certain
+    return np.flatnonzero(
+        np.where(winner[rows] >= 0, winner[rows] == np.arange(len(rows)), literals != FALSE)
+    )
+
+
+def element(circuit: Circuit, rows: Array, literals: Array, forms: Linear, count: int) -> Linear:
+    """For each row, the form whose literal is true. Exactly one is."""
+    if not len(forms.rows):
+        return switched(circuit, literals, forms).summed(rows, count)
+    kept = _contenders(rows, literals, count)
+    kept = kept[np.argsort(rows[kept], kind="stable")]
+    several = np.bincount(rows[kept], minlength=count) > 1
+    alone, rivals = kept[~several[rows[kept]]], kept[several[rows[kept]]]
+    owners, cases = (np.cumsum(several) - 1)[rows[rivals]], forms.take(rivals)
+    least, most = circuit.span(cases)
+    low, high = np.full(several.sum(), 2**62), np.full(several.sum(), -(2**62))
+    np.minimum.at(low, owners, least)
+    np.maximum.at(high, owners, most)
+    _, operands = _in_turn(Linear.of_literals(literals[rivals]), cases)
+    gates = _operate(circuit, Elements, np.repeat(owners, 2), operands, (low, high))
+    return _placed(count, (rows[alone], forms.take(alone)), (np.flatnonzero(several), gates))
 
 
 def possible_values(circuit: Circuit, forms: Linear) -> tuple[Array, Array, Array]:

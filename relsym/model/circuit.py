@@ -111,6 +111,7 @@ class Circuit:
         if not len(forms.rows):
             return constants(forms.constant >= 0)
         forms = self._merge_exclusive(forms.checked(self.variables).over_variables())
+        forms = self._with_one_group_decided(forms)
         # A form and its negation share one sum: f >= 0 is not (-f - 1 >= 0).
         signs = np.ones(len(forms), np.int64)
         signs[forms.rows[run_starts(forms.rows) & (forms.weights < 0)]] = -1
@@ -165,6 +166,30 @@ class Circuit:
         literals = self.any_of(merged, forms.literals, len(first))
         return Linear(
             forms.constant, forms.rows[first], forms.weights[first], literals
+        ).over_variables()
+
+    def _with_one_group_decided(self, forms: Linear) -> Linear:
+        """Over atoms that exclude each other, only the sign that each one gives matters.
+
+        2 a + 5 b + 7 c - 4 is at least zero just when (b or c) - 1 is.
+        """
+        groups = self.exclusive_groups(forms.literals)
+        first = np.flatnonzero(run_starts(forms.rows))
+        lone = forms.lengths > 1
+        lone[forms.rows[groups != np.repeat(groups[first], forms.lengths[forms.rows[first]])]] = (
+            False
+        )
+        if not lone.any():
+            return forms
+        inside, holds = lone[forms.rows], forms.constant >= 0
+        flips = inside & ((forms.constant[forms.rows] + forms.weights >= 0) != holds[forms.rows])
+        rows = np.flatnonzero(lone)
+        flipped = self.any_of(forms.rows[flips], forms.literals[flips], len(forms))[rows]
+        return Linear(
+            np.where(lone, holds - 1, forms.constant),
+            np.concatenate([forms.rows[~inside], rows]),
+            np.concatenate([forms.weights[~inside], np.where(holds[rows], -1, 1)]),
+            np.concatenate([forms.literals[~inside], flipped]),
         ).over_variables()
 
     def span(self, forms: Linear) -> tuple[Array, Array]:

@@ -82,3 +82,17 @@ class AllDifferent(Constraint):
 
     def wanted(self) -> Array:
         return both_ways(self.forms.literals)
+
+
+@dataclass(frozen=True)
+class Fixpoint(Constraint):
+    """The `heads` are the least variables that each equal their body, which rises with them.
+
+    A pass restates it before an engine sees the model.
+    """
+
+    heads: Array
+    bodies: Array
+
+    def wanted(self) -> Array:
+        return both_ways(self.bodies)

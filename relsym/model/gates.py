@@ -128,3 +128,19 @@ class Selections(Operations):
 
     def evaluate(self, values: Array) -> Array:
         return self.operands.evaluate(values)
+
+
+class Elements(Operations):
+    """Operands come in pairs of a literal and a form. Exactly one literal is true, and picks."""
+
+    @property
+    def cases(self) -> tuple[Array, Array, Linear]:
+        """For each pair: its gate, its literal and its form."""
+        firsts = np.arange(0, len(self.owners), 2)
+        conditions = self.operands.take(firsts)
+        literals = (conditions.literals * conditions.weights).astype(np.int32)
+        return self.owners[firsts], literals, self.operands.take(firsts + 1)
+
+    def evaluate(self, values: Array) -> Array:
+        conditions, picked = self.operands.evaluate(values).reshape(-1, 2).T
+        return np.add.reduceat(conditions * picked, self.starts // 2)

@@ -33,10 +33,10 @@ class Variables:
 
     def fresh_integers(self, low: Array, high: Array) -> Array:
         if len(low):
-            gap = self.count + 1 - len(self._low)
+            gap = self.count + 2 - len(self._low)
 
             def extended(old: Array, new: Array) -> Array:
-                return np.concatenate([old, np.full(gap, old[-1]), new, old[-1:]])
+                return np.concatenate([old[:-1], np.full(gap, old[-1]), new, old[-1:]])
 
             self._integral = extended(self._integral, np.ones(len(low), bool))
             self._low, self._high = extended(self._low, low), extended(self._high, high)

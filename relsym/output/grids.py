@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass
 
 from relsym.errors import InputError, printable, suggestion
-from relsym.view import Constant, View
+from relsym.view import Cell, View
 
 MARK = "●"
 
@@ -15,9 +15,9 @@ MARK = "●"
 class Grid:
     """`types` name the rows and the columns; a board has none."""
 
-    rows: list[Constant]
-    columns: list[Constant]
-    cells: dict[tuple[Constant, Constant], str]
+    rows: list[Cell]
+    columns: list[Cell]
+    cells: dict[tuple[Cell, Cell], str]
     types: tuple[str, str] = ("", "")
 
 
@@ -32,13 +32,15 @@ def require_grid(view: View, name: str) -> None:
         )
 
 
-def grid_of(view: View, name: str, atoms: list[list[Constant]]) -> Grid | None:
-    types = view.signatures[name]
+def grid_of(view: View, name: str, atoms: list[list[Cell]]) -> Grid | None:
+    types = view.signatures[name][: -1 if name in view.valued else None]
     places = [index for index, type_name in enumerate(types) if type_name in view.boards]
-    cells: dict[tuple[Constant, Constant], str] = {}
+    cells: dict[tuple[Cell, Cell], str] = {}
     if len(places) == 1:
         (place,), (height, width) = places, view.boards[types[places[0]]]
-        index = {member: number for number, member in enumerate(view.members[types[place]])}
+        index: dict[Cell, int] = {
+            member: number for number, member in enumerate(view.members[types[place]])
+        }
         for atom in atoms:
             row, column = divmod(index[atom[place]], width)
             label = " ".join(map(str, atom[:place] + atom[place + 1 :])) or MARK
@@ -46,8 +48,8 @@ def grid_of(view: View, name: str, atoms: list[list[Constant]]) -> Grid | None:
         return Grid([*range(1, height + 1)], [*range(1, width + 1)], cells)
     if len(types) != 2:
         return None
-    cells = {(atom[0], atom[1]): MARK for atom in atoms}
-    return Grid(view.members[types[0]], view.members[types[1]], cells, (types[0], types[1]))
+    cells = {(atom[0], atom[1]): str(atom[2]) if atom[2:] else MARK for atom in atoms}
+    return Grid([*view.members[types[0]]], [*view.members[types[1]]], cells, (types[0], types[1]))
 
 
 def _width(text: str) -> int:

@@ -12,7 +12,7 @@ from relsym.output import text
 from relsym.output.grids import MARK, Grid, grid_of
 from relsym.results import SolveResult
 from relsym.syntax.constants import spell_atom, spell_set
-from relsym.view import Constant, View
+from relsym.view import Cell, View
 
 _MOST_CELLS = 20_000
 _MOST_NODES = 60
@@ -36,7 +36,7 @@ _STYLE = """
 .relsym .chip{display:inline-block;padding:1px 8px;margin:2px;border-radius:9px;background:#eef1f5}
 """
 
-_Colours = dict[tuple[str, Constant], str]
+_Colours = dict[tuple[str, Cell], str]
 
 
 def page(result: SolveResult) -> str:
@@ -67,7 +67,7 @@ def _solution(result: SolveResult) -> Iterator[str]:
         f"hsl({(number * _GOLDEN_ANGLE + 25) % 360:.0f} 75% 84%)"
         for number in range(len(view.classes))
     ]
-    colours = {
+    colours: _Colours = {
         (type_, m): hue for (type_, members), hue in zip(view.classes, hues) for m in members
     }
     if len(result.models) > 1:
@@ -109,24 +109,32 @@ def _some(items: list[str], separator: str) -> str:
     return separator.join(items[:_MOST_ITEMS]) + more
 
 
-def _picture(view: View, name: str, atoms: list[list[Constant]], colours: _Colours) -> str:
+def _picture(view: View, name: str, atoms: list[list[Cell]], colours: _Colours) -> str:
     types = view.signatures.get(name, [])
     grid = grid_of(view, name, atoms) if types else None
-    if grid and grid.types[0] and grid.types[0] == grid.types[1] and len(grid.rows) <= _MOST_NODES:
+    is_relation = name not in view.valued and len(types) == 2 and types[0] == types[1]
+    if grid and grid.types[0] and is_relation and len(grid.rows) <= _MOST_NODES:
         return _graph(grid, colours)
     if grid and len(grid.rows) * len(grid.columns) <= _MOST_CELLS:
         return _table(grid, colours)
     chips = [
         _chip(
-            ", ".join(map(str, atom)) or "true", colours.get((types[0], atom[0])) if types else None
+            _label(atom, name in view.functions),
+            colours.get((types[0], atom[0])) if types else None,
         )
         for atom in atoms
     ]
     return _some(chips, "") or f"<p>{'none' if types else 'false'}</p>"
 
 
+def _label(row: list[Cell], is_entry: bool) -> str:
+    if is_entry and row[1:]:
+        return f"{_label(row[:-1], False)}: {row[-1]}"
+    return ", ".join(map(str, row)) or "true"
+
+
 def _table(grid: Grid, colours: _Colours) -> str:
-    def heading(axis: int, member: Constant) -> str:
+    def heading(axis: int, member: Cell) -> str:
         style = _background(colours.get((grid.types[axis], member)))
         return f"<th{style}><span>{escape(str(member))}</span></th>"
 

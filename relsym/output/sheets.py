@@ -12,7 +12,7 @@ from relsym.errors import InputError
 from relsym.files import make_folder, refuse_overwriting, replacing
 from relsym.results import SolveResult
 from relsym.syntax.cells import FORMULA_STARTS
-from relsym.view import Constant
+from relsym.view import Cell
 
 
 def sheet_paths(path: str, names: Iterable[str]) -> dict[str, str]:
@@ -47,7 +47,7 @@ def write_sheets(result: SolveResult, path: str, inputs: list[object]) -> None:
             stack.enter_context(replacing(file))(text.getvalue().encode(encoding))
 
 
-def _cell(constant: Constant) -> Constant:
+def _cell(constant: Cell) -> Cell:
     """Text that a spreadsheet would run as a formula gets an apostrophe, which reading removes."""
     risky = isinstance(constant, str) and constant.lstrip("'").startswith(FORMULA_STARTS)
     return f"'{constant}" if risky else constant

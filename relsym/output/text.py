@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from functools import partial
 from itertools import groupby
 from typing import Any
 
 from relsym import results
 from relsym.errors import plural, printable
-from relsym.syntax.constants import spell_atom, spell_set
+from relsym.syntax.constants import spell_atom, spell_entry, spell_set
+from relsym.view import Rows
 
 _MOST_LISTED = 20
 _LONGEST_LINE = 300
@@ -29,8 +31,9 @@ def status_line(status: str, objective: str | None, bound: float | None) -> str:
     )
 
 
-def atom_lines(model: dict[str, Any]) -> Iterator[str]:
-    return (spell_atom(name, row) for name, rows in model.items() for row in rows)
+def atom_lines(model: Rows, functions: Collection[str]) -> Iterator[str]:
+    for name, rows in model.items():
+        yield from map(partial(spell_entry if name in functions else spell_atom, name), rows)
 
 
 def competition_lines(result: results.SolveResult) -> tuple[list[str], int]:
@@ -100,7 +103,8 @@ def _check(result: results.CheckResult) -> Iterator[str]:
         if violation.count > len(violation.instances):
             yield "  ..."
     if result.exact_objective is not None:
-        yield f"Objective: {result.exact_objective}"
+        later = [f", then {number(value)}" for value in result.objectives[1:]]
+        yield f"Objective: {result.exact_objective}{''.join(later)}"
     shares = [
         f"{p.rule}: {number(p.penalty)} ({p.instances:,} at {number(abs(p.weight))} each)"
         for p in result.penalties

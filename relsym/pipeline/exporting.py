@@ -7,10 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from relsym.engines.sat.encoding import Encoding
+from relsym.engines.sat.encodings.integers import Digits
 from relsym.errors import plural
 from relsym.events import Reporter, Stats
-from relsym.model.clauses import Clauses
-from relsym.model.costs import Costs
+from relsym.grounding.atoms import AtomTable
+from relsym.model.clauses import TRUE, Clauses
+from relsym.model.costs import Costs, combined
 from relsym.numerals import exact_text
 from relsym.options import Breaking
 from relsym.output.dimacs import clause_lines, comment, lines_as_written
@@ -26,7 +28,9 @@ _WEIGHT_LIMIT = 2**63
 def write_ground(
     theory: GroundTheory, options: Breaking, title: str, reporter: Reporter
 ) -> FormulaResult:
-    model = theory.task().model
+    model = theory.task().model.copy()
+    ranks = len(model.objectives)
+    model.objectives = list(filter(None, [combined(model.objectives, model.variables)]))
     with reporter.phase("writing"):
         encoding = Encoding(model)
         encoding.report(reporter)
@@ -36,11 +40,14 @@ def write_ground(
         header, prefix = f"p cnf {clauses.variables} {len(clauses)}\n", ""
         if costs:
             top = _top_weight(sum(soft.values()), reporter)
-            lines.append(_objective_text(costs))
+            ranked = f"{ranks} ranked objectives are one cost; `check` gives their values"
+            lines.append(_objective_text(costs) if ranks == 1 else ranked)
             header = f"p wcnf {clauses.variables} {len(clauses) + len(soft)} {top}\n"
             prefix = f"{top} "
         reporter.write(b"".join(map(comment, lines)))
-        reporter.write("".join(_atom_lines(theory)).encode() + header.encode())
+        reporter.write(
+            "".join(_naming_lines(theory.atoms, encoding.digits)).encode() + header.encode()
+        )
         _write_clauses(clauses, prefix, reporter)
         reporter.write("".join(f"{w} {-literal} 0\n" for literal, w in soft.items()).encode())
     return FormulaResult(variables=clauses.variables, clauses=len(clauses), soft_clauses=len(soft))
@@ -109,13 +116,18 @@ def _breaking_text(figures: Stats, options: Breaking) -> str:
     )
 
 
-def _atom_lines(theory: GroundTheory) -> Iterator[str]:
-    atoms, unknown = theory.atoms, np.zeros(theory.atoms.count, bool)
-    unknown[atoms.unknown] = True
-    named = (
-        (name, row)
-        for name, rows in atoms.model(unknown, list(atoms.shapes)).items()
-        for row in rows
-    )
-    for variable, (name, row) in enumerate(named, 1):
-        yield f"c atom {variable} {spell_atom(name, row)}\n"
+def _naming_lines(atoms: AtomTable, digits: Digits) -> Iterator[str]:
+    """An integer is `from` plus its true variables, which in binary weigh 1, 2, 4 and so on."""
+    for name in atoms.shapes:
+        variables = atoms.variable[atoms.block(name)]
+        offsets = np.flatnonzero(np.abs(variables) != TRUE)
+        members = [type_.members for type_ in atoms.problem.types_of(name)]
+        for variable, row in zip(variables[offsets].tolist(), atoms.rows(name, offsets).tolist()):
+            text = spell_atom(name, [column[index] for column, index in zip(members, row)])
+            if name in atoms.predicates:
+                yield f"c atom {variable} {text}\n"
+                continue
+            least, first, count = digits.layout(variable)
+            kind = "binary" if digits.is_binary[variable] else "order"
+            span = f"{first}..{first + count - 1}" if count else "none"
+            yield f"c {kind} {span} from {least} {text}\n"

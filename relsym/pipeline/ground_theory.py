@@ -12,6 +12,7 @@ import numpy as np
 from relsym.arrays import Array
 from relsym.breaking.terms.modes import Groups, break_symmetry, find_groups
 from relsym.checking.meaning import Extent
+from relsym.checking.reports import shown_rows
 from relsym.checking.verdict import check_model
 from relsym.engines.task import Task
 from relsym.errors import InputError, internal_error
@@ -19,6 +20,7 @@ from relsym.events import Reporter, RuleSize, Stats
 from relsym.grounding.grounder import ground
 from relsym.model.model import BREAKING, Model
 from relsym.options import Breaking, Layout, Order
+from relsym.passes.foundedness import state_fixpoints
 from relsym.pipeline.reading import Inputs
 from relsym.pipeline.solving import Classes, as_literals
 from relsym.symmetry.terms.canonical import ModelClasses
@@ -50,14 +52,17 @@ class GroundTheory:
         self.figures, problem = Stats(), inputs.problem
         with reporter.phase("grounding"):
             self.grounding = ground(problem, inputs.max_size)
+            state_fixpoints(self.grounding.model)
         self.atoms, self.model = self.grounding.atoms, self.grounding.model
         for rule in problem.rules if not inputs.is_markov else ():
-            decides = not rule.formula.names.isdisjoint(problem.open_names) and rule.weight != 0
+            decides = rule.formula.is_open and rule.weight != 0
             if decides and not rule.declared and not self.grounding.instances[rule.name]:
                 reporter.warn(
                     rule.place.says(f"rule {rule.name} has no instances, so it has no effect")
                 )
-        reporter.stats(symmetry=options.symmetry, atoms=len(self.atoms.unknown))
+        reporter.stats(symmetry=options.symmetry, atoms=self.atoms.boolean_decisions)
+        if problem.spans:
+            reporter.stats(integers=len(self.atoms.low))
         with reporter.phase("symmetry"):
             self.groups: Groups | None = find_groups(problem, options.symmetry)
             if self.groups:
@@ -75,7 +80,7 @@ class GroundTheory:
                 from relsym.pipeline.ground_dimacs import break_through_clauses
 
                 model = break_through_clauses(
-                    model, len(self.atoms.unknown), options, self._reporter
+                    model, self.atoms.boolean_decisions, options, self._reporter
                 )
         self._report_sizes(model)
         is_free = options.order is None and options.layout == "auto"
@@ -99,18 +104,22 @@ class GroundTheory:
             RuleSize(
                 name=r.name, line=r.place.line, instances=instances[r.name], clauses=sizes[r.name]
             )
-            for r, _ in self._inputs.problem.bodies
+            for r in dict.fromkeys(statement for statement, _ in self._inputs.problem.bodies)
         ]
         self.figures["breaking_clauses"] = sizes[BREAKING]
         self._reporter.stats(**self.figures)
         self._reporter.stats(variables=model.variables.count, clauses=sizes.total(), rules=rules)
 
     def extents(self, values: Array) -> dict[str, Extent]:
-        truths = self.atoms.truths(values)
-        return {name: Extent(self.atoms.true_rows(truths, name)) for name in self.atoms.shapes}
+        extents = {}
+        for name in self.atoms.shapes:
+            own = self.atoms.values(name, values)
+            listed = np.flatnonzero(own) if name in self.atoms.predicates else np.arange(len(own))
+            extents[name] = Extent(self.atoms.rows(name, listed), own[listed])
+        return extents
 
     def rows(self, values: Array) -> Rows:
-        return self.atoms.model(self.atoms.truths(values), self._inputs.shown)
+        return shown_rows(self._inputs.problem, self.extents(values), self._inputs.shown)
 
     def checked(self, values: Array) -> tuple[Fraction, ...]:
         try:
@@ -125,7 +134,7 @@ class GroundTheory:
         return verdict.objectives
 
     def assignment(self, values: Array) -> list[int]:
-        return as_literals(values, len(self.atoms.unknown))
+        return as_literals(values, self.atoms.boolean_decisions)
 
     def orbits(self) -> ModelClasses:
         """Classes are orbits of the whole term group, even where less of it was broken."""
@@ -133,11 +142,11 @@ class GroundTheory:
             group = self.groups.evident
         else:
             group = find_term_group(evidence_structure(self._inputs.problem))
-        return ModelClasses(self.atoms, group, self._inputs.shown)
+        return ModelClasses(self.atoms, group, self._inputs.told_apart_by)
 
     def classes(self) -> Classes:
         if self._options.symmetry == "none":
-            return Classes(self.atoms.variables_of(self._inputs.shown), None)
+            return Classes(self.atoms.variables_of(self._inputs.told_apart_by), None)
         orbits = self.orbits()
         return Classes(orbits.variables, orbits.key)
 

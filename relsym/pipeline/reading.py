@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from relsym import limits
+from relsym.checking.reports import known_values
 from relsym.errors import Diagnostic, Findings, InputError, suggestion
 from relsym.events import Reporter
 from relsym.options import Reading
@@ -17,8 +18,9 @@ from relsym.request import Request, Text
 from relsym.syntax.evidence import read_evidence
 from relsym.syntax.source import Source, Warn, read_bytes, read_source
 from relsym.syntax.tree import Domain, Evidence
-from relsym.theory.build import build_problem
+from relsym.theory.build import build_problem, check_members
 from relsym.theory.lint import likely_mistakes
+from relsym.theory.logic import Term
 from relsym.theory.problem import Problem
 from relsym.view import View
 
@@ -41,9 +43,24 @@ class Inputs:
     max_size: int
 
     def view(self, title: str) -> View:
-        signatures = {name: list(self.problem.signatures[name].types) for name in self.shown}
-        members = {name: type_.members for name, type_ in self.problem.types.items()}
-        return View(title, signatures, members, boards=self.boards)
+        problem = self.problem
+        terms = {name for name, one in problem.definitions.items() if isinstance(one.body, Term)}
+        valued = frozenset(terms.union(problem.spans))
+        functions = valued.union(name for name, s in problem.signatures.items() if s.is_function)
+        signatures = {
+            name: [type_.name for type_ in problem.types_of(name)] + [name] * (name in valued)
+            for name in self.shown
+        }
+        members = {name: type_.members for name, type_ in problem.types.items()}
+        return View(title, signatures, members, [], self.boards, functions, valued)
+
+    @property
+    def told_apart_by(self) -> list[str]:
+        """The unknowns that are shown, or that a shown definition reads."""
+        problem = self.problem
+        bodies = [problem.definitions[n].body for n in self.shown if n in problem.definitions]
+        read = problem.names_below(*bodies).union(self.shown)
+        return [name for name in problem.open_names if name in read]
 
 
 def is_dimacs(request: Request) -> bool:
@@ -74,7 +91,7 @@ def read_formula(request: Request, reporter: Reporter) -> Dimacs:
 
 
 def read_inputs(request: Request, reporter: Reporter) -> Inputs:
-    options, findings = request.options.reading, Findings()
+    options = request.options.reading
     if is_dimacs(request):
         raise InputError("this command takes a domain, not a CNF")
     if request.title.lower().endswith((".db", ".csv", ".tsv")):
@@ -98,22 +115,28 @@ def read_inputs(request: Request, reporter: Reporter) -> Inputs:
         else:
             from relsym.syntax.domain import read_domain
 
-            domain = read_domain(source)
+            domain = read_domain(source, reporter.warn)
             evidence = read_items(items, domain, options, reporter.warn)
-        problem = build_problem(domain, evidence)
+        problem = build_problem(domain, evidence, known_values)
     for warning in likely_mistakes(domain, problem, in_rules=not is_markov):
         reporter.warn(warning)
-    for name in options.show:
-        if name not in problem.open_names:
-            findings.add(
-                Diagnostic(
-                    f"there is no open predicate {name}{suggestion(name, problem.open_names)}"
-                )
-            )
-    findings.raise_any()
-    shown = [name for name in problem.open_names if name in options.show or not options.show]
+    shown = _shown(problem, options.show)
     boards = dict(_board(text, problem) for text in options.board)
     return Inputs(problem, domain, is_markov, shown, boards, options.max_size)
+
+
+def _shown(problem: Problem, wanted: tuple[str, ...]) -> list[str]:
+    findings, names = Findings(), [*problem.open_names, *problem.definitions]
+    for name in wanted:
+        if name not in names:
+            findings.add(Diagnostic(f"there is no open predicate {name}{suggestion(name, names)}"))
+        elif (definition := problem.definitions.get(name)) and definition.is_typed:
+            check_members(definition.body, problem.types, findings, is_number=False)
+        elif definition:
+            cause = f"to be shown, {name} needs a type for each parameter, as in 'x in Type'"
+            findings.add(definition.place.says(cause))
+    findings.raise_any()
+    return [name for name in names if name in wanted] or problem.open_names
 
 
 def _source(item: str | Text, limit: int, options: Reading, warn: Warn) -> Source:

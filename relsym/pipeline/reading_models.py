@@ -23,14 +23,24 @@ def read_model(
 ) -> dict[str, Extent]:
     problem, findings = inputs.problem, Findings()
     options = replace(options, header="auto")
-    evidence = read_items(_model_items(item, reporter), inputs.domain, options, reporter.warn)
+    items = [
+        {name: rows for name, rows in one.items() if name not in problem.definitions}
+        if isinstance(one, Mapping)
+        else one
+        for one in _model_items(item, reporter)
+        if not (isinstance(one, str) and one != item and Path(one).stem in problem.definitions)
+    ]
+    evidence = read_items(items, inputs.domain, options, reporter.warn)
     for listing in evidence.listings:
         findings.add(listing.place.says("a model lists atoms; types belong in the evidence"))
     model = {}
-    for name, batches in sort_batches(evidence.batches, problem.signatures, findings).items():
+    # An answer that was printed with --show may hold definitions, which follow from the rest.
+    stated = [batch for batch in evidence.batches if batch.name not in problem.definitions]
+    for name, batches in sort_batches(stated, problem, findings).items():
         if name in problem.open_names:
             facts = index_facts(problem.signatures[name], batches, problem.types, findings)
-            model[name] = Extent(facts.rows[facts.values == 1])
+            is_integer = name in problem.spans
+            model[name] = Extent(facts.rows[is_integer | (facts.values == 1)], facts.values)
         elif batches:
             findings.add(batches[0].place(0).says(f"{name} is given, so a model cannot set it"))
     findings.raise_any()

@@ -50,6 +50,7 @@ class Gatherer:
                 solution.models, solution.assignment = [model], assignment
                 if objectives:
                     solution.objective = nearest_float(objectives[0])
+                    solution.objectives = list(map(nearest_float, objectives))
                     solution.exact_objective = exact_text(objectives[0])
             case events.Bounded(bound):
                 solution.bound = nearest_float(bound)

@@ -6,17 +6,17 @@ import csv
 import io
 import re
 import unicodedata
-from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple
 
 from relsym import limits
-from relsym.syntax.constants import Constant, from_text
+from relsym.syntax.constants import Constant, exact, from_text
 from relsym.syntax.source import Place, Source
 
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060]")
 _DECIMAL = re.compile(r"[-+]?[0-9]{1,30}([.,][0-9]{1,30})?([eE][-+]?[0-9]{1,2})?")
-_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([., '’])[0-9]{3}(\1[0-9]{3}){0,8}((?!\1)[.,]0+)?")
+_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([., '’])[0-9]{3}(\1[0-9]{3}){0,8}((?!\1)[.,][0-9]+)?")
 _TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -69,22 +69,32 @@ def _separator(text: str, width: int, name: str) -> str:
 
 def integer_in(cell: str) -> int:
     """`4`, `4.0`, `4,00`, `1 000` or `1E+03`. Raises ValueError with the cause."""
+    number = _number_in(cell, "an integer", ambiguous=".,")
+    if number.denominator != 1:
+        raise ValueError(f"{cell} is not an integer; a table declared as 'number' takes decimals")
+    if abs(number) >= limits.INTEGER:
+        raise ValueError(f"{cell} is past the limit of 2^60")
+    return int(number)
+
+
+def number_in(cell: str) -> int | Fraction:
+    """A point marks decimals, also before three digits. Raises ValueError with the cause."""
+    return exact(_number_in(cell, "a number", ambiguous=","))
+
+
+def _number_in(cell: str, wanted: str, ambiguous: str) -> Fraction:
     text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").removeprefix("'")
     if grouped := _GROUPED.fullmatch(text):
-        if grouped[1] in ".," and not grouped[2] and not grouped[3]:
+        is_lone = not grouped[2] and not grouped[3]
+        if is_lone and grouped[1] in ambiguous:
             raise ValueError(
                 f"{cell} is ambiguous: '{grouped[1]}' may group thousands or mark decimals; "
                 "write the number without it"
             )
-        text = text.replace(grouped[1], "")
+        text = text if is_lone and grouped[1] == "." else text.replace(grouped[1], "")
     if not _DECIMAL.fullmatch(text):
-        raise ValueError(f"expected an integer, but found {cell!r}")
-    number = Decimal(text.replace(",", "."))
-    if number != number.to_integral_value():
-        raise ValueError(f"{cell} is not an integer; scale the column to whole numbers")
-    if abs(number) >= limits.INTEGER:
-        raise ValueError(f"{cell} is past the limit of 2^60")
-    return int(number)
+        raise ValueError(f"expected {wanted}, but found {cell!r}")
+    return Fraction(text.replace(",", "."))
 
 
 def constant_in(cell: str) -> Constant:

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 
 from relsym import limits
+from relsym.numerals import exact_text
 
 Constant = int | str
+# What a table may hold. A number with no fractional part is always an `int`.
+Entry = int | str | Fraction
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _NAME = re.compile(r"[^\W\d]\w*")
@@ -33,6 +37,20 @@ def from_token(token: str) -> Constant:
     return int(token)
 
 
+def exact(number: Fraction) -> int | Fraction:
+    """Raises ValueError for a number whose digits do not fit."""
+    if max(abs(number.numerator), number.denominator) >= limits.INTEGER:
+        raise ValueError("this number has too many digits: without its point it is past 2^60")
+    return number.numerator if number.denominator == 1 else number
+
+
+def entry_from_token(token: str) -> Entry:
+    """A constant or a decimal. Raises ValueError for a number past the limit."""
+    if token[0] == '"' or "." not in token:
+        return from_token(token)
+    return exact(Fraction(token) if len(token) < 200 else Fraction(limits.INTEGER))
+
+
 def _unescape(match: re.Match[str]) -> str:
     code = match[1]
     if len(code) == 5 and not 0xD800 <= int(code[1:], 16) < 0xE000:
@@ -40,8 +58,10 @@ def _unescape(match: re.Match[str]) -> str:
     return _ESCAPED.get(code, match[0])
 
 
-def spell(constant: Constant) -> str:
+def spell(constant: Entry | float) -> str:
     """The constant as an evidence file writes it, on one line."""
+    if isinstance(constant, Fraction | float):
+        return exact_text(Fraction(str(constant)))
     if isinstance(constant, int) or _NAME.fullmatch(constant):
         return str(constant)
     escaped = _UNSAFE.sub(
@@ -50,8 +70,13 @@ def spell(constant: Constant) -> str:
     return f'"{escaped}"'
 
 
-def spell_atom(name: str, arguments: Sequence[Constant]) -> str:
+def spell_atom(name: str, arguments: Sequence[Entry | float]) -> str:
     return f"{name}({', '.join(map(spell, arguments))})" if arguments else name
+
+
+def spell_entry(name: str, row: Sequence[Entry | float]) -> str:
+    """A function's row, whose value is last: `Start(J1) = 0`."""
+    return f"{spell_atom(name, row[:-1])} = {spell(row[-1])}"
 
 
 def spell_set(members: Iterable[Constant]) -> str:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from numbers import Real
 from typing import Any
 
 from relsym import limits
-from relsym.syntax.constants import Constant, from_text
+from relsym.syntax.cells import number_in
+from relsym.syntax.constants import Constant, Entry, exact, from_text
 from relsym.syntax.source import Place, Source
 from relsym.syntax.tables import Target, columns_by_label
 from relsym.syntax.tree import Domain, Evidence
@@ -28,7 +30,7 @@ def read_data(data: Mapping[str, Any], domain: Domain) -> Evidence:
             for n, row in enumerate(_rows(content, target), 1)
         ]
         columns: list[Any] = list(zip(*rows)) or [()] * len(target.labels)
-        values = columns.pop() if target.kind == "table" else None
+        values = columns.pop() if target.numbers else None
         evidence.extend(target.evidence(columns, values, source, range(1, len(rows) + 1)))
     return evidence
 
@@ -38,7 +40,8 @@ def _rows(content: Any, target: Target) -> Iterable[Any]:
         names = list(content.columns)
         chosen = columns_by_label(list(map(str, names)), target.labels) or range(len(names))
         return zip(*(content[names[index]] for index in chosen))
-    if isinstance(content, Mapping) or (hasattr(content, "items") and target.kind == "table"):
+    has_values = target.numbers or target.kind == "mapping"
+    if isinstance(content, Mapping) or (hasattr(content, "items") and has_values):
         return ((*_cells(key), *_cells(value)) for key, value in content.items())
     return _cells(content)
 
@@ -47,16 +50,27 @@ def _cells(row: Any) -> tuple[Any, ...]:
     return tuple(row) if isinstance(row, Iterable) and not isinstance(row, str | bytes) else (row,)
 
 
-def _checked(row: Any, target: Target, place: Place) -> list[Constant]:
+def _checked(row: Any, target: Target, place: Place) -> list[Entry]:
     if isinstance(row, Mapping):
         chosen = columns_by_label(list(map(str, row)), target.labels) or range(len(row))
         row = [list(row.values())[index] for index in chosen]
-    cells = [_constant(cell, place) for cell in _cells(row)]
-    if len(cells) != len(target.labels):
+    if len(given := _cells(row)) != len(target.labels):
         raise place.error(f"{target.name} takes rows of ({', '.join(target.labels)}), not {row!r}")
-    if target.kind == "table" and not isinstance(cells[-1], int):
+    if target.numbers == "number":
+        return [*(_constant(cell, place) for cell in given[:-1]), _number(given[-1], place)]
+    cells: list[Entry] = [_constant(cell, place) for cell in given]
+    if target.numbers and not isinstance(cells[-1], int):
         raise place.error(f"expected an integer, but found {cells[-1]!r}")
     return cells
+
+
+def _number(cell: Any, place: Place) -> int | Fraction:
+    """A float counts as the decimal that it prints as, so 0.1 is a tenth."""
+    try:
+        return exact(cell) if isinstance(cell, Fraction) else number_in(str(cell).replace(",", "?"))
+    except ValueError as error:
+        cause = str(error) if "digits" in str(error) else f"expected a number, but found {cell!r}"
+        raise place.error(cause) from None
 
 
 def _constant(cell: Any, place: Place) -> Constant:

@@ -3,31 +3,53 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from lark import Token
 
-from relsym.syntax.formulas import FormulaBuilder, is_variable, within_nesting_limit
-from relsym.syntax.parsing import parse, without_comments
-from relsym.syntax.source import Source
-from relsym.syntax.tree import Domain, Listing, Node, Signature, Statement
+from relsym.errors import Diagnostic
+from relsym.syntax.constants import numbered, spell
+from relsym.syntax.expressions import ExpressionBuilder
+from relsym.syntax.formulas import is_variable, within_nesting_limit
+from relsym.syntax.parsing import comments, parse, place_at, without_comments
+from relsym.syntax.source import Source, Warn
+from relsym.syntax.tree import Domain, Listing, Node, Signature, Statement, WrittenDefinition
 
 _FULL_STOP = re.compile(r"(?<!\.)\.(?=\s|$)")
-_COUNTED = {"atmost": "<=", "atleast": ">=", "exactly": "="}
+# A number, a variable or an entry; then the end of the statement, a bracket or an operator.
+_DIVISOR = re.compile(
+    r"//\s*(?:[0-9]+|[a-z]|[A-Z]\w*(?:\([\w, ]*\))?|\([^()]*\))"
+    r"\s*(?:\.?\s*$|[)}<>=+*&|]|!=|->|- )"
+)
 
 
-def read_domain(source: Source) -> Domain:
-    statements = parse("domain", source, without_comments(source), _this_statement)
+def read_domain(source: Source, warn: Warn) -> Domain:
+    text = without_comments(source)
+    for warning in _divisions_in_comments(source, text):
+        warn(warning)
     domain = Domain()
-    for items in _DomainBuilder(source).build(statements):
+    lists: dict[type, list[Any]] = {
+        Listing: domain.types,
+        Signature: domain.signatures,
+        WrittenDefinition: domain.definitions,
+        Statement: domain.statements,
+    }
+    for items in _DomainBuilder(source).build(parse("domain", source, text, _this_statement)):
         for item in items:
-            if isinstance(item, Listing):
-                domain.types.append(item)
-            elif isinstance(item, Signature):
-                domain.signatures.append(item)
-            else:
-                domain.statements.append(item)
+            lists[type(item)].append(item)
     return domain
+
+
+def _divisions_in_comments(source: Source, text: str) -> Iterator[Diagnostic]:
+    for comment in comments(source):
+        before = text[text.rfind("\n", 0, comment.start()) + 1 : comment.start()].rstrip()
+        if re.fullmatch(r"[\w)}]", before[-1:]) and _DIVISOR.match(comment[0]):
+            yield place_at(source, text, comment.start()).says(
+                "'//' starts a comment; to divide, write a / b, or div(a, b) to round down"
+            )
 
 
 def _this_statement(text: str, offset: int) -> tuple[int, int]:
@@ -38,7 +60,18 @@ def _this_statement(text: str, offset: int) -> tuple[int, int]:
     return start, stop.end() if stop else len(text)
 
 
-class _DomainBuilder(FormulaBuilder):
+def _is_computed(member: Node | Token) -> bool:
+    """`1..Slots` has computed ends. `1..9` and `P1..P9` are listed."""
+    if isinstance(member, Token) or member.kind != "span":
+        return False
+    if any(end.kind not in ("name", "literal", "variable") for end in member.children):
+        return True
+    ends = [end.value for end in member.children]
+    are_names = all(isinstance(end, str) and numbered(end)[1] for end in ends)
+    return not are_names and not all(isinstance(end, int) for end in ends)
+
+
+class _DomainBuilder(ExpressionBuilder):
     def _declared(self, name: Token, what: str) -> str:
         if is_variable(name):
             raise self.at(name).error(f"a {what} starts in upper case, and {name} does not")
@@ -49,35 +82,80 @@ class _DomainBuilder(FormulaBuilder):
             raise self.at(name).error(f"a rule's name starts in lower case, and {name} does not")
         return str(name) if name else None
 
-    def types(self, children: list[Listing]) -> list[Listing]:
+    def _as_they_are(self, children: list[Any]) -> list[Any]:
         return children
+
+    types = members = signature = places = place = result = _as_they_are
 
     def type_item(self, children: list[Any]) -> Listing:
-        name, members = children
-        return Listing(self._declared(name, "type"), members, self.at(name))
+        name, written = children
+        spans = tuple(map(within_nesting_limit, filter(_is_computed, written or ())))
+        plain = [self._member(one) for one in written or () if not _is_computed(one)]
+        members = None if written is None else super().members(plain)
+        return Listing(self._declared(name, "type"), members, self.at(name), spans)
 
-    def member(self, children: list[Token]) -> Token:
-        token = children[0]
-        if token.type == "NAME" and is_variable(token):
-            message = f'a constant starts in upper case here; to keep this name, write "{token}"'
-            raise self.at(token).error(message)
-        return token
+    def _member(self, node: Node | Token) -> Any:
+        """As an evidence file would give it: a token, or the constants of a range."""
+        if isinstance(node, Token):
+            return node
+        if node.kind == "span":
+            return self.range([self._member(end) for end in node.children])
+        _, line, column = node.place
+        return Token("NAME", spell(_constant(node, decimals=False)), line=line, column=column)
 
     def predicates(self, children: list[Any]) -> list[Signature]:
-        return [self._signature(children[0] == "given", *parts) for parts in children[1:]]
+        return [self._signature(str(children[0]), *parts) for parts in children[1:]]
 
-    def _signature(self, given: bool, name: Token, places: Any, result: Token | None) -> Signature:
+    def _signature(self, word: str, name: Token, places: Any, result: Any) -> Signature:
         types = tuple(str(type_name) for type_name, _ in places or ())
         unique = tuple(index for index, (_, bang) in enumerate(places or ()) if bang)
-        if result and (result != "int" or not given or unique):
-            raise self.at(result).error(f"a table is declared as 'given {name}(...): int'")
-        kind: Any = "table" if result else "given" if given else "open"
-        return Signature(self._declared(name, "predicate"), kind, types, unique, self.at(name))
+        declared = self._declared(name, "function" if word == "func" else "predicate")
+        kind: Any = "given" if word == "given" else "open"
+        signature = Signature(declared, kind, types, unique, self.at(name))
+        if word == "func" and not result:
+            example = f"'func {name}(...): Type' or 'func {name}(...): int in 0..9'"
+            raise self.at(name).error(f"a function says what its values are: {example}")
+        if result and (word == "pred" or unique):
+            raise self.at(result[0]).error(
+                f"a table is declared as 'given {name}(...): int', and an unknown with values "
+                f"as 'func {name}(...): Type'; neither has a '!'"
+            )
+        return self._with_values(signature, *result) if result else signature
 
-    def signature(self, children: list[Any]) -> list[Any]:
-        return children
+    def _with_values(
+        self, signature: Signature, values: Token, span: Node | None, default: Node | None
+    ) -> Signature:
+        is_known, at = signature.kind == "given", self.at(values)
+        if span and (is_known or values != "int"):
+            raise span.place.error("only an unknown integer has a range: 'func X: int in 0..9'")
+        if default and not is_known:
+            raise default.place.error("only a table has a default; evidence can fix an entry")
+        entry = _constant(default, decimals=values == "number") if default else None
+        signature = replace(signature, is_function=True, default=entry)
+        if values not in ("int", "number"):
+            return replace(
+                signature,
+                kind="mapping" if is_known else "open",
+                types=(*signature.types, str(values)),
+                unique_places=(len(signature.types),),
+            )
+        if default and isinstance(entry, str):
+            raise default.place.error(f"the default of {signature.name} must be a number")
+        if is_known:
+            return replace(signature, kind="table", has_decimals=values == "number")
+        if values == "number":
+            raise at.error("an unknown is whole: use 'int in 0..999' of a smaller unit, and divide")
+        if not span:
+            raise at.error("an unknown integer needs a range, as in 'int in 0..100'")
+        return replace(signature, kind="integer", span=within_nesting_limit(span))
 
-    places = place = signature
+    def parameters(self, children: list[Any]) -> Any:
+        return children[0] if children else ()
+
+    def definition(self, children: list[Any]) -> list[WrittenDefinition]:
+        name, parameters, body = children
+        declared, body = self._declared(name, "definition"), within_nesting_limit(body)
+        return [WrittenDefinition(declared, parameters or (), body, self.at(name))]
 
     def rule(self, children: list[Any]) -> list[Statement]:
         name, body = children[0], within_nesting_limit(children[-1])
@@ -89,40 +167,34 @@ class _DomainBuilder(FormulaBuilder):
         place, body = self.at(name or weight), within_nesting_limit(body)
         return [Statement("soft", self._rule_name(name), body, place, self.weight(weight))]
 
-    def objective(self, children: list[Any]) -> list[Statement]:
+    def soft_by_name(self, children: list[Any]) -> list[Statement]:
+        name, word, arguments, body = children
+        if not name and is_variable(word):
+            # `soft wish (2 * W(n))` parses as if `wish` took an argument.
+            if len(arguments or ()) != 1:
+                raise self.at(word).error(f"a weight must follow the name: 'soft {word} 1: ...'")
+            return self.soft_by_bracket([arguments[0], body], word)
+        return self.soft_by_bracket([self.name([word, arguments]), body], name)
+
+    def soft_by_bracket(self, children: list[Node], name: Token | None = None) -> list[Statement]:
+        weight, body = map(within_nesting_limit, children)
+        place = self.at(name) if name else weight.place
+        return [Statement("soft", self._rule_name(name), body, place, weight)]
+
+    def objectives(self, children: list[Statement]) -> list[Statement]:
+        return [replace(objective, rank=rank) for rank, objective in enumerate(children)]
+
+    def objective(self, children: list[Any]) -> Statement:
         word, body = children
-        return [Statement(word.value, word.value, within_nesting_limit(body), self.at(word))]
+        return Statement(word.value, word.value, within_nesting_limit(body), self.at(word))
 
-    def counted(self, children: list[Any]) -> Node:
-        word, bound, binders, body = children
-        return Node(
-            "compare", self.at(word), _COUNTED[word], (self.count([word, binders, body]), bound)
-        )
 
-    def count(self, children: list[Any]) -> Node:
-        word, binders, body = children
-        return self.sum([word, Node("literal", self.at(word), 1), binders, body])
-
-    def sum(self, children: list[Any]) -> Node:
-        word, weight, binders, body = children
-        body = body or Node("truth", self.at(word), 1)
-        return Node("sum", self.at(word), children=(weight, body), binders=binders)
-
-    def arithmetic(self, children: list[Any]) -> Node:
-        left, sign, right = children
-        return Node("arithmetic", self.at(sign), str(sign), (left, right))
-
-    def minus(self, children: list[Any]) -> Node:
-        sign, operand = children
-        if operand.kind == "literal" and isinstance(operand.value, int):
-            return Node("literal", self.at(sign), -operand.value)
-        return self.arithmetic([Node("literal", self.at(sign), 0), sign, operand])
-
-    def truth(self, children: list[Token]) -> Node:
-        return Node("truth", self.at(children[0]), int(children[0] == "true"))
-
-    def name(self, children: list[Any]) -> Node:
-        name, arguments = children
-        if arguments is not None:
-            return Node("apply", self.at(name), str(name), arguments)
-        return Node("variable" if is_variable(name) else "name", self.at(name), str(name))
+def _constant(node: Node, decimals: bool) -> Any:
+    if node.kind == "variable":
+        message = f'a constant starts in upper case here; to keep this name, write "{node.value}"'
+        raise node.place.error(message)
+    if node.kind not in ("name", "literal"):
+        raise node.place.error("expected a name or a number here")
+    if isinstance(node.value, Fraction) and not decimals:
+        raise node.place.error("this is not an integer; only a 'number' table holds decimals")
+    return node.value

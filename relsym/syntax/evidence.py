@@ -13,7 +13,7 @@ from typing import Any
 
 from lark import Token
 
-from relsym.syntax.constants import Constant, from_token
+from relsym.syntax.constants import Constant, Entry, entry_from_token
 from relsym.syntax.parsing import Builder, parse, this_line, without_comments
 from relsym.syntax.source import Source
 from relsym.syntax.tree import Evidence, FactBatch, Listing, Sign
@@ -23,7 +23,7 @@ _NUMBER = r"-?[0-9]{1,18}"
 _MEMBER = rf'(?:[^\W\d]\w*+|{_NUMBER}|"[^"\\\n]*+")'
 _LINE = re.compile(
     rf"^(?:[ \t]*+([!?]?)([^\W\d]\w*+)\( *+({_MEMBER}(?: *+, *+{_MEMBER})*+) *+\)"
-    rf"(?: *+= *+({_NUMBER}))?\.?[ \t]*+|(.*))$",
+    rf"(?: *+= *+({_NUMBER}(?:\.[0-9]{{1,9}}(?<![-0-9.]{{19}}))?|{_MEMBER}))?\.?[ \t]*+|(.*))$",
     re.MULTILINE,
 )
 _MEMBERS = re.compile(_MEMBER)
@@ -41,15 +41,15 @@ def read_evidence(source: Source) -> Evidence:
         if name:
             tokens = _MEMBERS.findall(arguments) if '"' in arguments else arguments.split(",")
             plain[sign, name, len(tokens), bool(value)].append((number, tokens, value))
-    evidence = Evidence(batches=_batches(plain, source, _constants))
+    evidence = Evidence(batches=_batches(plain, source, _entries))
     rest = "\n".join(others)
     if rest.strip():
         evidence.extend(_read_by_grammar(source, rest))
     return evidence
 
 
-def _constants(tokens: tuple[str, ...]) -> list[Constant]:
-    meaning = {token: from_token(token.strip()) for token in set(tokens)}
+def _entries(tokens: tuple[str, ...]) -> list[Entry]:
+    meaning = {token: entry_from_token(token.strip()) for token in set(tokens)}
     return list(map(meaning.__getitem__, tokens))
 
 
@@ -58,8 +58,8 @@ def _batches(buckets: _Buckets, source: Source, convert: Callable[[Any], Any]) -
     for (sign, name, _, has_value), facts in buckets.items():
         lines, rows, values = zip(*facts)
         columns = [convert(column) for column in zip(*rows)]
-        numbers = list(map(int, values)) if has_value else None
-        batches.append(FactBatch(name, _SIGNS[sign], columns, numbers, source, lines))
+        entries = convert(values) if has_value else None
+        batches.append(FactBatch(name, _SIGNS[sign], columns, entries, source, lines))
     return batches
 
 
@@ -82,7 +82,7 @@ class _EvidenceBuilder(Builder):
         sign, name, arguments, value = children
         row = arguments or []
         key = (str(sign or ""), str(name), len(row), value is not None)
-        self.facts[key].append((name.line, row, value and self.constant(value)))
+        self.facts[key].append((name.line, row, value and self.entry(value)))
 
     def listing(self, children: list[Any]) -> None:
         sign, name, arguments, members = children

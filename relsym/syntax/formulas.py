@@ -11,7 +11,7 @@ from relsym import limits
 from relsym.syntax.parsing import Builder
 from relsym.syntax.tree import Binder, Node
 
-_RELATIONS = {"≠": "!=", "=/=": "!=", "≤": "<=", "≥": ">="}
+_RELATIONS = {"≠": "!=", "=/=": "!=", "≤": "<=", "≥": ">=", "==": "="}
 
 
 def is_variable(name: str) -> bool:
@@ -21,7 +21,8 @@ def is_variable(name: str) -> bool:
 def within_nesting_limit(root: Node) -> Node:
     level = [root]
     for _ in range(limits.NESTING):
-        level = [child for node in level for child in node.children]
+        ends = [end for node in level for binder in node.binders for end in binder.span]
+        level = [child for node in level for child in node.children] + ends
         if not level:
             return root
     raise root.place.error(f"this is nested deeper than the limit of {limits.NESTING} levels")
@@ -60,10 +61,11 @@ class FormulaBuilder(Builder):
         return Node(kind, self.at(word), children=(body,), binders=binders)
 
     def comparison(self, children: list[Any]) -> Node:
-        if len(children) > 3:
-            raise self.at(children[3]).error("comparisons do not chain; join them with '&'")
-        left, sign, right = children
-        return Node("compare", self.at(sign), _RELATIONS.get(sign, str(sign)), (left, right))
+        links = tuple(
+            Node("compare", self.at(sign), _RELATIONS.get(sign, str(sign)), (left, right))
+            for left, sign, right in zip(children[::2], children[1::2], children[2::2])
+        )
+        return links[0] if len(links) == 1 else Node("and", links[0].place, children=links)
 
     def literal(self, children: list[Token]) -> Node:
         return Node("literal", self.at(children[0]), self.constant(children[0]))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -19,7 +19,7 @@ from lark.visitors import Transformer_NonRecursive
 from relsym import limits
 from relsym.errors import Findings, InputError, suggestion
 from relsym.shipped_folders import shipped
-from relsym.syntax.constants import Constant, from_token, numbered
+from relsym.syntax.constants import Constant, Entry, entry_from_token, from_token, numbered
 from relsym.syntax.source import Place, Source
 
 # Given the text and the offset of a syntax error, the span to leave out before trying again.
@@ -29,7 +29,7 @@ _MOST_RETRIES = 8
 _LONGEST_RETRIED_TEXT = 200_000
 _KEYWORDS = (
     *("type", "given", "pred", "rule", "soft", "minimize", "maximize", "forall", "exists"),
-    *("atmost", "atleast", "exactly", "count", "sum"),
+    *("atmost", "atleast", "exactly", "count", "sum", "func", "def"),
 )
 _TERMINAL_WORDS = {
     "NAME": "a name",
@@ -39,10 +39,14 @@ _TERMINAL_WORDS = {
     "STRING": "a quoted string",
     "DOT": "a full stop",
     "_NEWLINE": "the end of the line",
+    "DECIMAL": "a number",
     "_FOR": "'for'",
     "_IN": "'in'",
 }
-_OPERATORS = {"IFF", "_IMPLIES", "_OR", "_AND", "RELATION", "PLUS", "MINUS", "TIMES", "MODULO"}
+_OPERATORS = {
+    *("IFF", "_IMPLIES", "_OR", "_AND", "RELATION", "EQUALS", "_IN"),
+    *("PLUS", "MINUS", "TIMES", "OVER", "MODULO"),
+}
 _STATEMENT_ENDS = {"DOT", "_NEWLINE"}
 _LIST_TOKENS = {"NAME", "STRING", "INTEGER", "NEGATIVE", "COMMA"}
 _COMMENT_OR_STRING = re.compile(r'"(?:[^"\\\n]|\\.)*"|(?://|#)[^\n]*|/\*[\s\S]*?(?:\*/|\Z)')
@@ -92,6 +96,10 @@ def without_comments(source: Source) -> str:
     if not any(mark in source.text for mark in ("//", "#", "/*")):
         return source.text
     return _COMMENT_OR_STRING.sub(replace, source.text)
+
+
+def comments(source: Source) -> Iterator[re.Match[str]]:
+    return (found for found in _COMMENT_OR_STRING.finditer(source.text) if found[0][0] != '"')
 
 
 def place_at(source: Source, text: str, offset: int) -> Place:
@@ -161,8 +169,8 @@ def _describe(
 def _in_words(accepted: set[str], parser: Lark) -> str:
     if {"NAME", "LPAR"} <= accepted and len(accepted) > 4:
         return "a formula or a term"
-    words = {"an operator"} if "_AND" in accepted else set()
-    for name in accepted - {"$END"} - ({*_OPERATORS, "EQUALS"} if words else set()):
+    words = {"an operator"} if accepted & {"_AND", "PLUS"} else set()
+    for name in accepted - {"$END"} - (_OPERATORS if words else set()):
         pattern = parser.get_terminal(name).pattern
         if name in _TERMINAL_WORDS or pattern.type == "str":
             words.add(_TERMINAL_WORDS.get(name, f"'{pattern.value}'"))
@@ -198,6 +206,12 @@ class Builder(Transformer_NonRecursive[Token, Any]):
     def constant(self, token: Token) -> Constant:
         try:
             return from_token(str(token))
+        except ValueError as error:
+            raise self.at(token).error(str(error)) from None
+
+    def entry(self, token: Token) -> Entry:
+        try:
+            return entry_from_token(str(token))
         except ValueError as error:
             raise self.at(token).error(str(error)) from None
 

@@ -7,12 +7,12 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
-from typing import Any
+from typing import Any, Literal
 
 from relsym.errors import Findings, plural, suggestion
 from relsym.options import Header
-from relsym.syntax.cells import Row, constant_in, integer_in, read_rows, truth_in
-from relsym.syntax.constants import Constant
+from relsym.syntax.cells import Row, constant_in, integer_in, number_in, read_rows, truth_in
+from relsym.syntax.constants import Constant, Entry
 from relsym.syntax.source import Place, Source, Warn
 from relsym.syntax.tree import Domain, Evidence, FactBatch, Listing, Sign
 
@@ -26,12 +26,16 @@ _MOST_TITLE_ROWS = 10
 
 @dataclass(frozen=True)
 class Target:
-    """What a table of rows fills. A type is filled like a predicate of one place."""
+    """What a table of rows fills. A type is filled like a predicate of one place.
+
+    `numbers` says what a last column holds, where there is one beyond the `types`.
+    """
 
     name: str
     kind: str
     types: tuple[str, ...]
     sign: Sign = "true"
+    numbers: Literal["int", "number"] | None = None
 
     @staticmethod
     def named(name: str, domain: Domain, place: Place) -> Target:
@@ -39,7 +43,9 @@ class Target:
         signs: dict[str, Sign] = {"!": "false", "?": "unknown"}
         sign, name = signs.get(name[:1], "true"), name.lstrip("!?")
         targets = {t.name: Target(t.name, "type", (t.name,)) for t in domain.types}
-        targets |= {s.name: Target(s.name, s.kind, s.types, sign) for s in domain.signatures}
+        for s in domain.signatures:
+            numbers: Any = ("number" if s.has_decimals else "int") if s.has_numbers else None
+            targets[s.name] = Target(s.name, s.kind, s.types, sign, numbers)
         folded = [
             target for known, target in targets.items() if known.casefold() == name.casefold()
         ]
@@ -50,12 +56,12 @@ class Target:
 
     @property
     def labels(self) -> tuple[str, ...]:
-        return self.types + (self.name,) * (self.kind == "table")
+        return self.types + (self.name,) * bool(self.numbers)
 
     def evidence(
         self,
         columns: Sequence[Sequence[Constant]],
-        values: Sequence[int] | None,
+        values: Sequence[Entry] | None,
         source: Source,
         lines: Sequence[int],
     ) -> Evidence:
@@ -213,14 +219,15 @@ def _facts(sheet: Sheet, header: Row | None) -> Evidence:
     if rows and chosen and rows[-1].cells[0].casefold().rstrip(":") in _TOTALS:
         raise sheet.at(rows[-1]).error("this looks like a row of totals; remove it")
     findings = Findings()
-    readers: list[Callable[[str], Any]] = [*[constant_in] * len(target.types), integer_in]
+    value_in = number_in if target.numbers == "number" else integer_in
+    readers: list[Callable[[str], Any]] = [*[constant_in] * len(target.types), value_in]
     evidence = Evidence()
     for sign in (True, False) if has_truths else (True,):
         kept = [row for row, truth in zip(rows, truths) if not has_truths or truth == sign]
         columns = [
             _column(sheet, kept, *parts, findings) for parts in zip(chosen, target.labels, readers)
         ]
-        values = columns.pop() if target.kind == "table" else None
+        values = columns.pop() if target.numbers else None
         stated = target if sign else Target(target.name, target.kind, target.types, "false")
         evidence.extend(stated.evidence(columns, values, sheet.source, [row.line for row in kept]))
     findings.raise_any()

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
-from relsym.syntax.constants import Constant
+from relsym.syntax.constants import Constant, Entry
 from relsym.syntax.source import Place, Source
 
 Sign = Literal["true", "false", "unknown"]
@@ -15,54 +15,103 @@ Sign = Literal["true", "false", "unknown"]
 
 @dataclass(frozen=True)
 class Binder:
+    """A variable, with its type or the two ends of its range where they are written."""
+
     name: str
     type: str | None
     place: Place
+    span: tuple[Node, ...] = ()
 
 
 @dataclass(frozen=True)
 class Node:
-    """A formula or an integer expression.
+    """A formula or a term.
 
-    `kind` is one of: variable, name (a constant, or an atom or table with no arguments), apply,
-    literal, truth, not, and, or, implies, iff, forall, exists, compare, arithmetic, sum.
-    `value` holds the name, the constant or the operator.
+    `kind` is one of: variable, name (a constant, or something with no arguments), apply, literal,
+    truth, not, and, or, implies, iff, forall, exists, compare, in, span, arithmetic, sum, min,
+    max, distinct. `value` holds the name, the constant or the operator.
     """
 
     kind: str
     place: Place
-    value: Constant = ""
+    value: Entry = ""
     children: tuple[Node, ...] = ()
     binders: tuple[Binder, ...] = ()
+
+    def walk(self) -> Iterator[Node]:
+        pending = [self]
+        while pending:
+            yield (node := pending.pop())
+            pending += [*node.children, *(end for binder in node.binders for end in binder.span)]
 
 
 @dataclass(frozen=True)
 class Listing:
-    """A type, with its members where they are listed."""
+    """A type, with its members where they are listed. `spans` are ranges with computed ends."""
 
     name: str
     members: Sequence[Constant] | None
     place: Place
+    spans: tuple[Node, ...] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Signature:
+    """A declared name. A function or a table whose values are members has them as a last place.
+
+    given: a known predicate. table: known numbers. mapping: known members. open: an unknown
+    predicate, or function into a type. integer: an unknown function into the integers of `span`.
+    derived and defined: a recursive definition, of known and of unknown things.
+    """
+
     name: str
-    kind: Literal["given", "table", "open"]
+    kind: Literal["given", "table", "mapping", "open", "integer", "derived", "defined"]
     types: tuple[str, ...]
     unique_places: tuple[int, ...]
     place: Place
+    is_function: bool = False
+    has_decimals: bool = False
+    default: Entry | None = None
+    span: Node | None = None
+
+    @property
+    def has_numbers(self) -> bool:
+        return self.kind in ("table", "integer")
+
+    @property
+    def is_unknown(self) -> bool:
+        return self.kind in ("open", "integer", "defined")
+
+    @property
+    def value_place(self) -> int | None:
+        """The place that a term such as `On(j)` leaves out, and stands for."""
+        is_single = len(self.unique_places) == 1 and self.kind in ("open", "mapping")
+        return self.unique_places[0] if is_single else None
+
+    @property
+    def argument_types(self) -> tuple[str, ...]:
+        """Those of its term."""
+        return tuple(name for place, name in enumerate(self.types) if place != self.value_place)
 
 
 @dataclass(frozen=True)
 class Statement:
-    """A hard rule, a soft rule with its weight, or the objective."""
+    """A hard rule, a soft rule with its weight, or an objective. The first objective has rank 0."""
 
     kind: Literal["hard", "soft", "minimize", "maximize"]
     name: str | None
     body: Node
     place: Place
-    weight: Fraction = Fraction(1)
+    weight: Fraction | Node = Fraction(1)
+    rank: int = 0
+
+
+@dataclass(frozen=True)
+class WrittenDefinition:
+    name: str
+    parameters: tuple[Binder, ...]
+    body: Node
+    place: Place
 
 
 @dataclass
@@ -70,6 +119,7 @@ class Domain:
     types: list[Listing] = field(default_factory=list)
     signatures: list[Signature] = field(default_factory=list)
     statements: list[Statement] = field(default_factory=list)
+    definitions: list[WrittenDefinition] = field(default_factory=list)
 
     @property
     def signature_named(self) -> dict[str, Signature]:
@@ -83,7 +133,7 @@ class FactBatch:
     name: str
     sign: Sign
     columns: Sequence[Sequence[Constant]]
-    values: Sequence[int] | None
+    values: Sequence[Entry] | None
     source: Source
     lines: Sequence[int]
 

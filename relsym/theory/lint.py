@@ -30,7 +30,7 @@ def likely_mistakes(domain: Domain, problem: Problem, in_rules: bool) -> Iterato
 
 def _lone_variables(rule: Rule) -> Iterator[Diagnostic]:
     """A free variable that stands once in a rule of several atoms is often a slip of the pen."""
-    nodes = list(rule.formula.walk())
+    nodes = [*rule.formula.walk(), *(rule.factor.walk() if rule.factor else ())]
     uses = Counter(node for node in nodes if isinstance(node, logic.Variable))
     if sum(isinstance(node, logic.Atom) for node in nodes) < 2:
         return

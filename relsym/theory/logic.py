@@ -1,4 +1,4 @@
-"""Typed formulas in negation normal form, and integer terms.
+"""Typed formulas in negation normal form, and terms.
 
 Nodes compare by structure; positions take no part. Variables compare by identity, so that no
 renaming is ever needed.
@@ -7,15 +7,14 @@ renaming is ever needed.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeVar
 
-from relsym.syntax.constants import Constant
+from relsym.syntax.constants import Entry
 from relsym.syntax.source import Place
 from relsym.syntax.tree import Signature
 
-_OPPOSITE = {"<": ">=", ">=": "<", ">": "<=", "<=": ">", "=": "!=", "!=": "="}
+OPPOSITE = {"<": ">=", ">=": "<", ">": "<=", "<=": ">", "=": "!=", "!=": "="}
 
 
 class Expression:
@@ -30,9 +29,15 @@ class Expression:
 
     @cached_property
     def names(self) -> frozenset[str]:
-        """The predicates and tables in it."""
+        """The predicates, functions and tables in it."""
         own = {self.signature.name} if isinstance(self, Atom | Lookup) else set()
         return frozenset(own).union(*(child.names for child in self.children))
+
+    @cached_property
+    def is_open(self) -> bool:
+        """Whether it depends on unknowns."""
+        own = isinstance(self, Atom | Lookup) and self.signature.is_unknown
+        return own or any(child.is_open for child in self.children)
 
     def walk(self) -> Iterator[Expression]:
         pending: list[Expression] = [self]
@@ -42,17 +47,29 @@ class Expression:
 
 
 class Term(Expression):
-    pass
+    @cached_property
+    def is_partial(self) -> bool:
+        """Whether the unknowns may leave it without a value. A known gap is an error instead."""
+        if isinstance(self, Extreme) and self.default is None and self.body.is_open:
+            return True
+        for argument, type_name in self.placed if isinstance(self, Lookup | Let) else ():
+            fits = isinstance(argument, Lookup) and member_type(argument) == type_name
+            if argument.is_open and not fits:
+                return True
+        return any(isinstance(child, Term) and child.is_partial for child in self.children)
 
 
 class Formula(Expression):
     @cached_property
     def negated(self) -> Formula:
         match self:
-            case Atom() | Same():
+            case Atom() | Distinct():
                 return replace(self, positive=not self.positive)
-            case Compare():
-                return replace(self, relation=_OPPOSITE[self.relation])
+            case Same() | Compare():
+                vacuous = not self.vacuous and (self.left.is_partial or self.right.is_partial)
+                if isinstance(self, Same):
+                    return replace(self, positive=not self.positive, vacuous=vacuous)
+                return replace(self, relation=OPPOSITE[self.relation], vacuous=vacuous)
             case Iff(left, right):
                 return Iff(left, right.negated)
             case And(parts):
@@ -79,12 +96,14 @@ class Variable(Term):
 
 @dataclass(frozen=True)
 class Value(Term):
-    constant: Constant
+    constant: Entry
     place: Place = field(compare=False)
 
 
 @dataclass(frozen=True)
 class Lookup(Term):
+    """An entry of a table or of a function."""
+
     signature: Signature
     arguments: tuple[Term, ...]
     place: Place = field(compare=False)
@@ -93,9 +112,35 @@ class Lookup(Term):
     def children(self) -> tuple[Expression, ...]:
         return self.arguments
 
+    @property
+    def placed(self) -> list[tuple[Term, str]]:
+        """Each argument, with the type of its place."""
+        return list(zip(self.arguments, self.signature.argument_types))
+
+
+@dataclass(frozen=True)
+class Let(Term):
+    """A definition's body, whose parameters take the members that the arguments name."""
+
+    name: str
+    variables: tuple[Variable, ...]
+    arguments: tuple[Term, ...]
+    body: Term
+    place: Place = field(compare=False)
+
+    @property
+    def children(self) -> tuple[Expression, ...]:
+        return (*self.arguments, self.body)
+
+    @property
+    def placed(self) -> list[tuple[Term, str]]:
+        return [(argument, v.type) for argument, v in zip(self.arguments, self.variables)]
+
 
 @dataclass(frozen=True)
 class Arithmetic(Term):
+    """The operators are + - * / % div min max, and abs, which ignores `right`."""
+
     operator: str
     left: Term
     right: Term
@@ -107,7 +152,21 @@ class Arithmetic(Term):
 
 
 @dataclass(frozen=True)
-class Sum(Term):
+class Choice(Term):
+    condition: Formula
+    then: Term
+    otherwise: Term
+    place: Place = field(compare=False)
+
+    @property
+    def children(self) -> tuple[Expression, ...]:
+        return (self.condition, self.then, self.otherwise)
+
+
+@dataclass(frozen=True)
+class Aggregate(Expression):
+    """Gathers `weight` over the bindings of `variables` for which `body` holds."""
+
     weight: Term
     variables: tuple[Variable, ...]
     body: Formula
@@ -116,6 +175,25 @@ class Sum(Term):
     @property
     def children(self) -> tuple[Expression, ...]:
         return (self.weight, self.body)
+
+
+class Sum(Aggregate, Term):
+    pass
+
+
+@dataclass(frozen=True)
+class Extreme(Aggregate, Term):
+    operator: str
+    default: Term | None
+
+    @property
+    def children(self) -> tuple[Expression, ...]:
+        return (self.weight, self.body, *([self.default] if self.default else []))
+
+
+@dataclass(frozen=True)
+class Distinct(Aggregate, Formula):
+    positive: bool = True
 
 
 @dataclass(frozen=True)
@@ -128,18 +206,37 @@ class Atom(Formula):
     def children(self) -> tuple[Expression, ...]:
         return self.arguments
 
+    @property
+    def placed(self) -> list[tuple[Term, str]]:
+        return list(zip(self.arguments, self.signature.types))
+
 
 @dataclass(frozen=True)
 class Same(Formula):
-    """Equality of a variable with a variable or a constant, which needs no arithmetic."""
+    """Equality of members, which needs no arithmetic. `left` has a type.
 
-    left: Variable
-    right: Variable | Value
+    `vacuous` is its truth where a side has no value: false as written, and true under a negation.
+    """
+
+    left: Term
+    right: Term
     positive: bool = True
+    vacuous: bool = False
 
     @property
     def children(self) -> tuple[Expression, ...]:
         return (self.left, self.right)
+
+    @property
+    def across_types(self) -> Compare | None:
+        """Members of two types are compared as the integers that they must be."""
+        wanted = member_type(self.left)
+        # An `if` may give an integer that is no member, and two of those may still be equal.
+        branches = [o for side in (self.left, self.right) for o in outcomes(side) if o is not side]
+        has_integer = any(isinstance(o, Value) and isinstance(o.constant, int) for o in branches)
+        if has_type(self.left, wanted) and has_type(self.right, wanted) and not has_integer:
+            return None
+        return Compare("=" if self.positive else "!=", self.left, self.right, self.vacuous)
 
 
 @dataclass(frozen=True)
@@ -147,6 +244,7 @@ class Compare(Formula):
     relation: str
     left: Term
     right: Term
+    vacuous: bool = False
 
     @property
     def children(self) -> tuple[Expression, ...]:
@@ -198,6 +296,28 @@ class Exists(_Quantified):
     pass
 
 
+def outcomes(term: Term) -> list[Term]:
+    """The terms that it may turn out to be, once `if` and definitions are looked through."""
+    if isinstance(term, Choice):
+        return outcomes(term.then) + outcomes(term.otherwise)
+    return outcomes(term.body) if isinstance(term, Let) else [term]
+
+
+def member_type(term: Term) -> str:
+    """The type whose member it names, or nothing for a number or a bare constant."""
+    if isinstance(term, Variable):
+        return term.type
+    if isinstance(term, Lookup) and (place := term.signature.value_place) is not None:
+        return term.signature.types[place]
+    inner = outcomes(term) if isinstance(term, Choice | Let) else ()
+    return next(filter(None, map(member_type, inner)), "")
+
+
+def has_type(term: Term, type_name: str) -> bool:
+    """Whether every outcome is a constant, or a member of this type."""
+    return all(isinstance(one, Value) or member_type(one) == type_name for one in outcomes(term))
+
+
 def conjuncts(formula: Formula) -> tuple[Formula, ...]:
     return formula.parts if isinstance(formula, And) else (formula,)
 
@@ -216,36 +336,8 @@ def any_of(formulas: Iterable[Formula]) -> Formula:
     return parts[0] if len(parts) == 1 else Or(parts)
 
 
-def equated(condition: Formula) -> list[tuple[Variable, Term]]:
-    """Each variable that the condition sets equal to a term, with that term."""
-    sides: list[Term] = []
-    match condition:
-        case Same(left, right, True) | Compare("=", left, right):
-            sides = [left, right]
-    return [(a, b) for a, b in zip(sides, sides[::-1]) if isinstance(a, Variable)]
-
-
 def leading_foralls(formula: Formula) -> tuple[tuple[Variable, ...], Formula]:
     variables: tuple[Variable, ...] = ()
     while isinstance(formula, Forall):
         variables, formula = variables + formula.variables, formula.body
     return variables, formula
-
-
-_Node = TypeVar("_Node", bound=Expression)
-
-
-def substitute(node: _Node, old: Variable, new: Variable) -> _Node:
-    def visit(item: Any) -> Any:
-        if type(item) is tuple:
-            return tuple(map(visit, item))
-        if not isinstance(item, Expression) or old not in item.free:
-            return item
-        parts: Any = item
-        return (
-            new
-            if item is old
-            else type(item)(*(visit(getattr(item, f.name)) for f in fields(parts)))
-        )
-
-    return visit(node)

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from relsym.arrays import Array
-from relsym.errors import LimitError
-from relsym.syntax.constants import Constant, spell_atom
+from relsym.errors import InputError, LimitError
+from relsym.syntax.constants import Constant, Entry, exact, spell, spell_atom, spell_entry
 from relsym.syntax.source import Place
 from relsym.syntax.tree import FactBatch, Signature
+from relsym.theory import logic
 from relsym.theory.logic import Expression, Formula, Term, Variable
+from relsym.theory.rewriting import NEWS
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,13 +31,17 @@ class Type:
         return len(self.members)
 
     @cached_property
-    def index(self) -> dict[Constant, int]:
+    def index(self) -> dict[Entry, int]:
         return {member: number for number, member in enumerate(self.members)}
 
     @cached_property
     def integers(self) -> Array:
         """The integer members, which come first."""
         return np.array([m for m in self.members if isinstance(m, int)], np.int64)
+
+    @property
+    def is_numeric(self) -> bool:
+        return len(self.integers) == len(self)
 
     @property
     def terms(self) -> slice:
@@ -48,27 +54,36 @@ class Facts:
 
     `rows` are distinct, sorted tuples of member indices. `values` holds a table's entries, or 1
     and 0 for true and false; a `given` keeps only its true rows. `origins` holds, for each row,
-    the batch and the row in it that stated the fact.
+    the batch and the row in it that stated the fact. A table's entries, and the `default` that
+    stands for the rows it lacks, are multiplied by `scale`.
     """
 
     rows: Array
     values: Array
     origins: Array
     batches: tuple[FactBatch, ...] = ()
+    scale: int = 1
+    default: int | None = None
+
+    def number(self, row: int) -> int | Fraction:
+        return exact(Fraction(int(self.values[row]), self.scale))
 
     def place(self, row: int) -> Place:
         batch, index = self.origins[row]
         return self.batches[batch].place(index)
 
     def subset(self, kept: Array) -> Facts:
-        return Facts(self.rows[kept], self.values[kept], self.origins[kept], self.batches)
+        return replace(
+            self, rows=self.rows[kept], values=self.values[kept], origins=self.origins[kept]
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Rule:
     """`variables` are the free ones. A hard rule has no weight.
 
-    `declared` marks the rule that a `!` in a declaration stands for.
+    `declared` marks the rule that a `!` in a declaration stands for. An instance's weight is
+    multiplied by the known term `factor`.
     """
 
     name: str
@@ -77,51 +92,99 @@ class Rule:
     place: Place
     weight: Fraction | None = None
     declared: bool = False
-
-    @property
-    def price(self) -> Fraction:
-        """What one paying instance costs."""
-        return abs(self.weight or Fraction(0))
+    factor: Term | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Objective:
+    """`sign` is 1 where less is better, and -1 where more is."""
+
     name: str
     term: Term
     place: Place
+    sign: int
+
+
+@dataclass(frozen=True, eq=False)
+class Definition:
+    """`circle` names the definitions that it recurses with, itself among them, or none."""
+
+    name: str
+    parameters: tuple[Variable, ...]
+    body: Expression
+    place: Place
+    circle: tuple[str, ...] = ()
 
     @property
-    def sign(self) -> int:
-        """1 where less is better, -1 where more is."""
-        return -1 if self.name == "maximize" else 1
+    def is_typed(self) -> bool:
+        return all(parameter.type for parameter in self.parameters)
+
+
+Statement = Rule | Objective | Definition
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """`objectives` are in order of rank. `spans` has the range of each unknown integer.
+
+    Rules have their definitions written out, except the recursive ones.
+    """
+
     types: Mapping[str, Type]
     signatures: Mapping[str, Signature]
     facts: Mapping[str, Facts]
     rules: tuple[Rule, ...]
-    objective: Objective | None = None
+    objectives: tuple[Objective, ...] = ()
+    definitions: Mapping[str, Definition] = field(default_factory=dict)
+    spans: Mapping[str, tuple[int, int]] = field(default_factory=dict)
 
     @cached_property
     def open_names(self) -> list[str]:
-        return [name for name, signature in self.signatures.items() if signature.kind == "open"]
+        """The unknown predicates and functions."""
+        return [name for name, signature in self.signatures.items() if signature.is_unknown]
 
     @cached_property
-    def bodies(self) -> list[tuple[Rule | Objective, Expression]]:
-        """Each rule, and the objective, with its formula or term."""
-        ruled: list[tuple[Rule | Objective, Expression]] = [(r, r.formula) for r in self.rules]
-        return ruled + ([(self.objective, self.objective.term)] if self.objective else [])
+    def bodies(self) -> list[tuple[Statement, Expression]]:
+        """Each formula and term that decides the answer, with the statement that it is from."""
+        bodies: list[tuple[Statement, Expression]] = [(r, r.formula) for r in self.rules]
+        bodies += [(rule, rule.factor) for rule in self.rules if rule.factor]
+        bodies += [(objective, objective.term) for objective in self.objectives]
+        used = self.names_below(*(body for _, body in bodies))
+        return bodies + [(d, d.body) for name, d in self.definitions.items() if name in used]
+
+    def names_below(self, *nodes: Expression) -> frozenset[str]:
+        """The names in the nodes, and in the recursive definitions that they lead to."""
+        names = [*{name for node in nodes for name in node.names}]
+        for name in names:
+            if name in self.definitions:
+                names += self.definitions[name].body.names.difference(names)
+        return frozenset(names)
 
     @cached_property
     def used_names(self) -> frozenset[str]:
-        used: frozenset[str] = frozenset()
-        return used.union(*(body.names for _, body in self.bodies))
+        return self.names_below(*(body for _, body in self.bodies))
 
     @property
     def optimises(self) -> bool:
-        return self.objective is not None or any(rule.weight is not None for rule in self.rules)
+        return bool(self.objectives) or any(rule.weight is not None for rule in self.rules)
+
+    def is_never_negative(self, term: Term) -> bool:
+        """Whether that is plain from a known term's shape and tables."""
+        match term:
+            case logic.Value(constant):
+                return not isinstance(constant, str) and constant >= 0
+            case logic.Arithmetic(operator, left, right):
+                operands = [left, right] * (operator != "abs")
+                return operator != "-" and all(map(self.is_never_negative, operands))
+            case logic.Choice() | logic.Let():
+                return all(map(self.is_never_negative, logic.outcomes(term)))
+            case logic.Sum() | logic.Extreme():
+                inner = [child for child in term.children if isinstance(child, Term)]
+                return all(map(self.is_never_negative, inner))
+            case logic.Lookup(signature) if signature.kind == "table":
+                facts = self.facts[signature.name]
+                return facts.values.min(initial=facts.default or 0) >= 0
+        return self.types[logic.member_type(term)].integers.min(initial=0) >= 0
 
     @property
     def term_count(self) -> int:
@@ -135,7 +198,9 @@ class Problem:
         return next(t for t in self.types.values() if t.start <= term < t.start + len(t))
 
     def types_of(self, name: str) -> list[Type]:
-        return [self.types[type_name] for type_name in self.signatures[name].types]
+        if name in self.signatures:
+            return [self.types[type_name] for type_name in self.signatures[name].types]
+        return [self.types[v.type] for v in self.definitions[name.removesuffix(NEWS)].parameters]
 
     def term_starts(self, name: str) -> Array:
         """What turns a row of member indices into terms numbered across types."""
@@ -145,17 +210,48 @@ class Problem:
         return self.facts[name].rows + self.term_starts(name)
 
     def spell(self, name: str, row: Array) -> str:
-        return spell_atom(name, [t.members[i] for t, i in zip(self.types_of(name), row.tolist())])
+        members = [type_.members[i] for type_, i in zip(self.types_of(name), row.tolist())]
+        signature = self.signatures[name]
+        is_entry = signature.is_function and not signature.has_numbers
+        return spell_entry(name, members) if is_entry else spell_atom(name, members)
+
+    def spell_like(self, name: str, index: int, row: Array) -> str:
+        """What the fact at `index` says, said of the members in `row`."""
+        facts, atom = self.facts[name], self.spell(name, row)
+        if self.signatures[name].has_numbers:
+            return f"{atom} = {spell(facts.number(index))}"
+        return atom if facts.values[index] else f"!{atom}"
 
     def spell_fact(self, name: str, index: int) -> str:
-        facts = self.facts[name]
-        atom, value = self.spell(name, facts.rows[index]), facts.values[index]
-        if self.signatures[name].kind == "table":
-            return f"{atom} = {value}"
-        return atom if value else f"!{atom}"
+        return self.spell_like(name, index, self.facts[name].rows[index])
 
 
-def too_many_instances(rule: Rule | Objective, size: float, limit: int) -> LimitError:
+def no_entry(term: logic.Lookup | logic.Let, arguments: list[Entry]) -> InputError:
+    """For a known term whose arguments are these."""
+    is_table = isinstance(term, logic.Lookup) and not term.signature.is_unknown
+    entry = spell_atom(term.name if isinstance(term, logic.Let) else term.signature.name, arguments)
+    if is_table:
+        return term.place.error(
+            f"this needs {entry}, but the evidence has no such table entry; "
+            "add it, guard the rule, or declare a default"
+        )
+    return term.place.error(
+        f"this needs {entry}, which is outside its types; guard it, as in 'k + 1 in Step -> ...'"
+    )
+
+
+def no_instance(term: logic.Extreme) -> InputError:
+    return term.place.error(
+        f"this {term.operator} has no instance, so it has no value; give one with 'else'"
+    )
+
+
+def by_zero(term: logic.Arithmetic) -> InputError:
+    what = "takes a remainder modulo" if term.operator == "%" else "divides by"
+    return term.place.error(f"this {what} zero; guard it with a test of the divisor")
+
+
+def too_many_instances(rule: Statement, size: float, limit: int) -> LimitError:
     about = f"{size:,.0f}" if size < 1e15 else f"{size:.1e}"
     return LimitError(
         rule.place.says(

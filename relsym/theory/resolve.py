@@ -1,167 +1,272 @@
-"""Resolves names and infers types: a syntax tree in, a typed formula or term out."""
+"""Resolves names and writes definitions out: a syntax tree in, a typed formula or term out."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from fractions import Fraction
+from functools import reduce
+from itertools import combinations
 
-from relsym.errors import InputError, plural, suggestion
+from relsym import limits
+from relsym.errors import suggestion
 from relsym.syntax.source import Place
 from relsym.syntax.tree import Binder, Node, Signature
 from relsym.theory import logic
+from relsym.theory.comparing import names_member, same_members, with_parameters
+from relsym.theory.inference import Inference, is_range, range_type
 from relsym.theory.logic import Formula, Term, Value, Variable
+from relsym.theory.vocabulary import Vocabulary, wrong_arity
 
-_Scope = dict[str, Variable]
-
-
-def wrong_arity(signature: Signature, found: int) -> str:
-    places = f" ({', '.join(signature.types)})" if signature.types else ""
-    return f"{signature.name} takes {plural(len(signature.types), 'argument')}{places}, not {found}"
+Scope = dict[str, Term]
+# Each built-in function, with the fewest and the most arguments that it takes.
+_BUILT_IN = {
+    "abs": (1, 1, "abs(a)"),
+    "div": (2, 2, "div(a, b)"),
+    "if": (3, 3, "if(formula, a, b)"),
+    "min": (2, limits.NESTING, "min(a, b) or min{E for x: F}"),
+    "max": (2, limits.NESTING, "max(a, b) or max{E for x: F}"),
+    "distinct": (2, limits.NESTING, "distinct(a, b, c) or distinct{E for x: F}"),
+}
 
 
 class Resolver:
     """Resolves one statement. Afterwards `free` holds its free variables."""
 
-    def __init__(self, types: Collection[str], signatures: Mapping[str, Signature]) -> None:
-        self._types = types
-        self._signatures = signatures
-        self._open = {name for name, signature in signatures.items() if signature.kind == "open"}
-        self._variables: list[Variable] = []
-        self._typed_at: dict[Variable, Place] = {}
-        self._computed_into: dict[Variable, set[str]] = {}
-        self.free: _Scope = {}
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self._names = vocabulary
+        self.inference = Inference()
+        self.free: dict[str, Variable] = {}
+        self._written_out = self._depth = 0
 
-    def finish(self) -> None:
-        """Types the variables that stand only inside computed arguments, such as `At(t + 1)`."""
-        for variable in self._variables:
-            candidates = self._computed_into.get(variable, set())
-            if not variable.type and len(candidates) != 1:
-                raise variable.place.error(
-                    f"variable {variable.name} has no type: put it in an argument place, "
-                    f"or declare it with 'forall {variable.name} in Type:'"
-                )
-            variable.type = variable.type or candidates.pop()
-
-    def formula(self, node: Node, scope: _Scope) -> Formula:
-        if node.kind in ("forall", "exists"):
-            variables, scope = self._bind(node.binders, scope)
-            quantifier = logic.Forall if node.kind == "forall" else logic.Exists
-            return quantifier(variables, self.formula(node.children[0], scope))
-        if node.kind in ("name", "apply"):
-            signature = self._signature(node, "predicate")
-            if signature.kind == "table":
-                raise node.place.error(f"{node.value} is a table of integers; compare it")
-            return logic.Atom(signature, self._arguments(signature, node, scope))
-        if node.kind == "compare":
-            return self._comparison(node, scope)
-        if node.kind not in ("truth", "not", "and", "or", "implies", "iff"):
-            hint = suggestion(node.value, self._signatures) if node.kind == "variable" else ""
-            raise node.place.error(f"expected a formula here, but found a term{hint}")
-        parts = [self.formula(child, scope) for child in node.children]
+    def formula(self, node: Node, scope: Scope) -> Formula:
         match node.kind:
+            case "forall" | "exists":
+                variables, guards, scope = self.bind(node.binders, scope)
+                body = self.formula(node.children[0], scope)
+                if node.kind == "exists":
+                    return logic.Exists(variables, logic.all_of([*guards, body]))
+                return logic.Forall(variables, logic.any_of([*(g.negated for g in guards), body]))
+            case "name" | "apply":
+                return self._atom(node, scope)
+            case "compare":
+                left, right = (self.term(child, scope) for child in node.children)
+                return self._comparison(str(node.value), left, right)
+            case "in":
+                return self._membership(node, scope)
+            case "distinct":
+                return logic.Distinct(*self._gathered(node, scope), node.place)
             case "truth":
                 return logic.And(()) if node.value else logic.Or(())
-            case "not":
-                return parts[0].negated
-            case "and":
-                return logic.all_of(parts)
-            case "or":
-                return logic.any_of(parts)
-            case "implies":
-                return logic.any_of([parts[0].negated, parts[1]])
-        return logic.Iff(*parts)
+            case "not" | "and" | "or" | "implies" | "iff":
+                return _connected(node.kind, [self.formula(c, scope) for c in node.children])
+        hint = suggestion(node.value, self._names.names) if node.kind == "variable" else ""
+        raise node.place.error(f"expected a formula here, but found a term{hint}")
 
-    def number(self, node: Node, scope: _Scope) -> Term:
-        term = self._term(node, scope)
-        if isinstance(term, Value) and isinstance(term.constant, str):
-            tables = [name for name, s in self._signatures.items() if s.kind == "table"]
-            hint = suggestion(term.constant, tables)
-            raise node.place.error(f"{term.constant} is not an integer or a table{hint}")
+    def number(self, node: Node, scope: Scope) -> Term:
+        return self._as_number(self.term(node, scope))
+
+    def known_number(self, node: Node, scope: Scope, what: str) -> Term:
+        if (term := self.number(node, scope)).is_open:
+            raise node.place.error(f"{what} must be known: it cannot depend on unknowns")
         return term
 
-    def _term(self, node: Node, scope: _Scope) -> Term:
-        name = str(node.value)
-        if node.kind == "variable":
-            if name not in scope and name not in self.free:
-                self.free[name] = self._new_variable(name, node.place)
-            return scope.get(name) or self.free[name]
-        if node.kind == "literal" or (node.kind == "name" and not self._is_bare_table(name)):
-            return Value(node.value, node.place)
-        if node.kind in ("name", "apply"):
-            signature = self._signature(node, "table")
-            if signature.kind != "table":
-                raise node.place.error(f"{name} is a predicate, so it has no integer value")
-            return logic.Lookup(signature, self._arguments(signature, node, scope), node.place)
-        if node.kind == "arithmetic":
-            left, right = (self.number(child, scope) for child in node.children)
-            if name == "*" and left.names & self._open and right.names & self._open:
-                message = "a product of two aggregates over open predicates is not supported"
-                raise node.place.error(message)
-            return logic.Arithmetic(name, left, right, node.place)
-        if node.kind == "sum":
-            variables, scope = self._bind(node.binders, scope)
-            weight = self.number(node.children[0], scope)
-            return logic.Sum(weight, variables, self.formula(node.children[1], scope), node.place)
-        raise node.place.error("expected a term here, but found a formula")
+    def _as_number(self, term: Term) -> Term:
+        for one in logic.outcomes(term):
+            if isinstance(one, Value) and isinstance(one.constant, str):
+                hint = suggestion(one.constant, self._names.names)
+                raise one.place.error(f"{one.constant} is not an integer or a table{hint}")
+        return term
 
-    def _is_bare_table(self, name: str) -> bool:
-        signature = self._signatures.get(name)
-        return signature is not None and signature.kind == "table" and not signature.types
+    def term(self, node: Node, scope: Scope) -> Term:
+        name, place = str(node.value), node.place
+        match node.kind:
+            case "variable":
+                if name not in scope and name not in self.free:
+                    self.free[name] = self.inference.new_variable(name, place)
+                return scope.get(name) or self.free[name]
+            case "name" | "apply" if node.kind == "apply" or self._has_bare_value(name):
+                return self._applied(node, scope)
+            case "literal" | "name":
+                return Value(node.value, place)
+            case "arithmetic":
+                return self._arithmetic(name, node, scope)
+            case "sum" | "min" | "max":
+                weight, variables, body = self._gathered(node, scope)
+                parts = self._as_number(weight), variables, body, place
+                default = self.number(node.children[2], scope) if node.children[2:] else None
+                is_sum = node.kind == "sum"
+                return logic.Sum(*parts) if is_sum else logic.Extreme(*parts, node.kind, default)
+        raise place.error("expected a term here, but found a formula")
 
-    def _comparison(self, node: Node, scope: _Scope) -> Formula:
-        relation, plain = str(node.value), ("variable", "name", "literal")
-        if relation in ("=", "!=") and all(child.kind in plain for child in node.children):
-            left, right = (self._term(child, scope) for child in node.children)
-            if isinstance(left, Value) and isinstance(right, Value):
-                holds = (left == right) == (relation == "=")
-                return logic.And(()) if holds else logic.Or(())
-            for first, second in ((left, right), (right, left)):
-                if isinstance(first, Variable) and isinstance(second, Variable | Value):
-                    return logic.Same(first, second, relation == "=")
-        left, right = (self.number(child, scope) for child in node.children)
-        return logic.Compare(relation, left, right)
+    def _has_bare_value(self, name: str) -> bool:
+        if definition := self._names.definitions.get(name):
+            return not definition.parameters
+        signature = self._names.signatures.get(name)
+        return bool(signature and signature.is_function and not signature.argument_types)
+
+    def _gathered(self, node: Node, scope: Scope) -> tuple[Term, tuple[Variable, ...], Formula]:
+        variables, guards, scope = self.bind(node.binders, scope)
+        weight = self.term(node.children[0], scope)
+        return weight, variables, logic.all_of([*guards, self.formula(node.children[1], scope)])
+
+    def _arithmetic(self, operator: str, node: Node, scope: Scope) -> Term:
+        operands = [self.number(child, scope) for child in node.children]
+        if operator in ("/", "div") and operands[1].is_open:
+            raise node.place.error("this divides by an unknown; multiply the other side instead")
+        operands += [Value(0, node.place)] * (operator == "abs")
+        return reduce(lambda a, b: logic.Arithmetic(operator, a, b, node.place), operands)
+
+    def _comparison(self, relation: str, left: Term, right: Term) -> Formula:
+        self.inference.note_comparison(left, right)
+        if relation in ("=", "!=") and names_member(left) and names_member(right):
+            return same_members(left, right, relation == "=")
+        return logic.Compare(relation, self._as_number(left), self._as_number(right))
+
+    def _membership(self, node: Node, scope: Scope) -> Formula:
+        term, over = self.term(node.children[0], scope), node.children[1]
+        if over.kind == "span":
+            low, high = (self.number(end, scope) for end in over.children)
+            return logic.all_of(_between(low, self._as_number(term), high))
+        (member,), _, _ = self.bind((Binder("_", str(over.value), over.place),), scope)
+        self.inference.note_comparison(member, term)
+        return with_parameters((member,), (term,), logic.And(()))
+
+    def _atom(self, node: Node, scope: Scope) -> Formula:
+        name, names = str(node.value), self._names
+        if self._is_built_in(node) and name == "distinct":
+            pairs = combinations([self.term(child, scope) for child in node.children], 2)
+            return logic.all_of(self._comparison("!=", *pair) for pair in pairs)
+        if name == "if" and node.kind == "apply":
+            when, then, otherwise = (self.formula(child, scope) for child in node.children)
+            return logic.all_of(map(logic.any_of, ([when.negated, then], [when, otherwise])))
+        if name in _BUILT_IN or (name in names.definitions and not names.is_formula(node)):
+            raise node.place.error(f"{name} has a value and is not a formula; compare it")
+        if name in names.definitions and name not in names.recursive:
+            variables, arguments, inner = self._call(node, scope)
+            body = self.formula(names.definitions[name].body, inner)
+            self._depth -= 1
+            return with_parameters(variables, arguments, body)
+        signature = names.recursive.get(name) or self._signature(node, "predicate")
+        if signature.has_numbers:
+            what = "a table of numbers" if signature.kind == "table" else "an integer"
+            raise node.place.error(f"{name} is {what}; compare it")
+        if signature.is_function and len(node.children) == len(signature.argument_types):
+            raise node.place.error(f"{name} names a member of {signature.types[-1]}; compare it")
+        return logic.Atom(signature, self._arguments(node, signature.types, scope))
+
+    def _applied(self, node: Node, scope: Scope) -> Term:
+        name, place = str(node.value), node.place
+        if self._is_built_in(node) and name == "if":
+            then, otherwise = (self.term(child, scope) for child in node.children[1:])
+            return logic.Choice(self.formula(node.children[0], scope), then, otherwise, place)
+        if name in _BUILT_IN and name != "distinct":
+            return self._arithmetic(name, node, scope)
+        if name not in self._names.signatures and self._names.is_formula(node):
+            raise place.error(f"{name} is a formula, so it has no value; see if(formula, a, b)")
+        if name in self._names.definitions:
+            variables, arguments, inner = self._call(node, scope)
+            body = self.term(self._names.definitions[name].body, inner)
+            self._depth -= 1
+            return logic.Let(name, variables, arguments, body, place) if variables else body
+        signature = self._signature(node, "table")
+        is_whole_atom = len(node.children) == len(signature.types) and not signature.is_function
+        if not signature.has_numbers and (signature.value_place is None or is_whole_atom):
+            raise place.error(f"{name} is a predicate, so it has no integer value")
+        arguments = self._arguments(node, signature.argument_types, scope)
+        return logic.Lookup(signature, arguments, place)
+
+    def _is_built_in(self, node: Node) -> bool:
+        if node.value not in _BUILT_IN:
+            return False
+        fewest, most, usage = _BUILT_IN[str(node.value)]
+        if not fewest <= len(node.children) <= most:
+            raise node.place.error(f"{node.value} is written as {usage}")
+        return True
+
+    def _call(
+        self, node: Node, scope: Scope
+    ) -> tuple[tuple[Variable, ...], tuple[Term, ...], Scope]:
+        """The scope of a definition's body. A computed argument gets a variable to stand for it."""
+        definition = self._names.definitions[str(node.value)]
+        self._written_out += sum(1 for _ in definition.body.walk())
+        self._depth += 1
+        if self._written_out > limits.WRITTEN_OUT or self._depth > limits.NESTING:
+            raise node.place.error("with its definitions written out, this statement is too large")
+        types = self._names.parameter_types[definition.name]
+        inner: Scope = {}
+        computed: dict[Variable, Term] = {}
+        arguments = self._arguments(node, types, scope)
+        for parameter, type_name, argument in zip(definition.parameters, types, arguments):
+            inner[parameter.name] = argument
+            if type_name and not isinstance(argument, Variable):
+                variable = self.inference.new_variable(parameter.name, parameter.place)
+                self.inference.assign(variable, type_name, parameter.place)
+                inner[parameter.name], computed[variable] = variable, argument
+        return tuple(computed), tuple(computed.values()), inner
 
     def _signature(self, node: Node, what: str) -> Signature:
-        signature = self._signatures.get(str(node.value))
+        signature = self._names.signatures.get(str(node.value))
         if signature is None:
-            hint = suggestion(node.value, self._signatures)
+            hint = suggestion(node.value, [*self._names.names, *_BUILT_IN])
             raise node.place.error(f"unknown {what} {node.value}{hint}")
-        if len(node.children) != len(signature.types):
-            raise node.place.error(wrong_arity(signature, len(node.children)))
         return signature
 
-    def _arguments(self, signature: Signature, node: Node, scope: _Scope) -> tuple[Term, ...]:
-        arguments = tuple(self._term(child, scope) for child in node.children)
-        for argument, type_name, child in zip(arguments, signature.types, node.children):
-            if isinstance(argument, Variable):
-                self._assign_type(argument, type_name, child.place)
-            else:
-                for variable in argument.free:
-                    self._computed_into.setdefault(variable, set()).add(type_name)
-        return arguments
+    def _arguments(self, node: Node, types: tuple[str, ...], scope: Scope) -> tuple[Term, ...]:
+        if len(node.children) != len(types):
+            shown = tuple(name or "any term" for name in types)
+            raise node.place.error(wrong_arity(str(node.value), shown, len(node.children)))
+        return tuple(
+            self._argument(self.term(child, scope), type_name, child.place)
+            for child, type_name in zip(node.children, types)
+        )
 
-    def _assign_type(self, variable: Variable, type_name: str, place: Place) -> None:
-        if not variable.type:
-            variable.type, self._typed_at[variable] = type_name, place
-        elif variable.type != type_name:
-            earlier = self._typed_at[variable].says(f"here it has type {variable.type}")
-            message = f"variable {variable.name} has two types, {variable.type} and {type_name}"
-            raise InputError(place.says(message, earlier))
+    def _argument(self, term: Term, type_name: str, place: Place) -> Term:
+        if not type_name:
+            return term
+        if isinstance(term, Value) and isinstance(term.constant, Fraction):
+            raise place.error(f"a decimal is not a member of {type_name}")
+        if any(is_range(logic.member_type(one)) for one in logic.outcomes(term)):
+            return logic.Arithmetic("+", self._as_number(term), Value(0, place), place)
+        self.inference.note_argument(term, type_name, place)
+        return term
 
-    def _new_variable(self, name: str, place: Place) -> Variable:
-        self._variables.append(Variable(name, place))
-        return self._variables[-1]
-
-    def _bind(
-        self, binders: tuple[Binder, ...], scope: _Scope
-    ) -> tuple[tuple[Variable, ...], _Scope]:
-        bound: _Scope = {}
+    def bind(
+        self, binders: tuple[Binder, ...], scope: Scope
+    ) -> tuple[tuple[Variable, ...], list[Formula], Scope]:
+        """The new variables, the guards that keep them in their ranges, and the wider scope."""
+        bound: dict[str, Variable] = {}
+        guards: list[Formula] = []
         for binder in binders:
             if binder.name in bound:
                 raise binder.place.error(f"variable {binder.name} is listed twice")
-            bound[binder.name] = self._new_variable(binder.name, binder.place)
-            if binder.type:
-                if binder.type not in self._types:
-                    hint = suggestion(binder.type, self._types)
+            variable = self.inference.new_variable(binder.name, binder.place)
+            if binder.span:
+                what, outer = "the end of a range", {**scope, **bound}
+                low, high = (self.known_number(end, outer, what) for end in binder.span)
+                type_name = range_type(len(self._names.ranges))
+                self._names.ranges[type_name] = low, high, binder.place
+                self.inference.assign(variable, type_name, binder.place)
+                guards += _between(low, variable, high)
+            elif binder.type:
+                if binder.type not in self._names.types:
+                    hint = suggestion(binder.type, self._names.types)
                     raise binder.place.error(f"unknown type {binder.type}{hint}")
-                self._assign_type(bound[binder.name], binder.type, binder.place)
-        return tuple(bound.values()), scope | bound
+                self.inference.assign(variable, binder.type, binder.place)
+            bound[binder.name] = variable
+        return tuple(bound.values()), guards, {**scope, **bound}
+
+
+def _between(low: Term, term: Term, high: Term) -> list[Formula]:
+    return [logic.Compare("<=", low, term), logic.Compare("<=", term, high)]
+
+
+def _connected(kind: str, parts: list[Formula]) -> Formula:
+    match kind:
+        case "not":
+            return parts[0].negated
+        case "and":
+            return logic.all_of(parts)
+        case "or":
+            return logic.any_of(parts)
+        case "implies":
+            return logic.any_of([parts[0].negated, parts[1]])
+    return logic.Iff(*parts)

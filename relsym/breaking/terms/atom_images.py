@@ -7,12 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from relsym.arrays import Array, find, join_arrays
+from relsym.arrays import Array, find, join_arrays, place_in_run
 from relsym.breaking.leaders.chains import Chains
 from relsym.breaking.terms.order import AtomOrder
 from relsym.grounding.atoms import AtomTable
 from relsym.model.clauses import TRUE
+from relsym.model.linear import Linear
 from relsym.symmetry.groups.permutations import Permutations
+
+MOST_COMPARED_INTEGERS = 40
 
 
 def affordable(permutations: Permutations, atoms: AtomTable, most_atoms: int) -> Permutations:
@@ -102,12 +105,35 @@ def chains_of(order: AtomOrder, permutations: Permutations) -> Chains:
     position = order.position[left]
     kept = np.flatnonzero(~involution[owner] | (position < order.position[right]))
     kept = kept[np.argsort(owner[kept] * atoms.count + position[kept])]
-    chains = Chains(
-        permutations.count,
-        owner[kept],
-        position[kept],
-        atoms.literal[left[kept]],
-        atoms.literal[right[kept]],
-    )
+    pairs = atoms.literal[left[kept]], atoms.literal[right[kept]]
+    chains = Chains(permutations.count, owner[kept], position[kept], *pairs)
+    guarded = owner[known]
+    if atoms.count > atoms.boolean_count:
+        chains = _with_integers_compared(chains, order)
+        stated = np.flatnonzero(left >= atoms.boolean_count)
+        stated = stated[atoms.is_stated[left[stated] - atoms.boolean_count]]
+        if len(stated):
+            assert order.circuit
+            images = Linear.of_literals(atoms.variable[right[stated]])
+            equal = order.circuit.is_zero(
+                images.shifted(-atoms.low[left[stated] - atoms.boolean_count])
+            )
+            guarded, conditions = np.append(guarded, owner[stated]), np.append(conditions, equal)
     open_ = conditions != TRUE
-    return replace(chains, condition_chain=owner[known][open_], conditions=conditions[open_])
+    return replace(chains, condition_chain=guarded[open_], conditions=conditions[open_])
+
+
+def _with_integers_compared(chains: Chains, order: AtomOrder) -> Chains:
+    """The pair of integers (x, y) stands in the same order as the pair (x > y, x < y)."""
+    integral = chains.position >= order.atoms.boolean_count
+    if not order.circuit:
+        return chains.subset(~integral)
+    # Each of these takes gates, and those far down a chain seldom decide anything.
+    depth = place_in_run(np.where(integral, chains.chain, -1))
+    chains = chains.subset(~integral | (depth < MOST_COMPARED_INTEGERS))
+    integral = chains.position >= order.atoms.boolean_count
+    left, right = chains.left.copy(), chains.right.copy()
+    lead = Linear.of_literals(left[integral]) - Linear.of_literals(right[integral])
+    left[integral] = order.circuit.non_negative(lead.shifted(-1))
+    right[integral] = order.circuit.non_negative((-lead).shifted(-1))
+    return replace(chains, left=left, right=right)

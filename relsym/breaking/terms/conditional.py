@@ -84,8 +84,10 @@ def break_conditionally(
 def _aligned_rows(order: AtomOrder, kin: Array) -> Array | None:
     """Each term's atoms, if swapping any two terms just compares their rows, column by column."""
     atoms, type_ = order.atoms, order.atoms.problem.type_of(kin[0])
+    if any(len(atoms.problem.facts[name].rows) for name in atoms.problem.spans):
+        return None
     blocks = []
-    for name in atoms.shapes:
+    for name in atoms.predicates:
         axes = [axis for axis, other in enumerate(atoms.problem.types_of(name)) if other is type_]
         if len(axes) > 1:
             return None

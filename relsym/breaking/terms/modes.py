@@ -74,6 +74,8 @@ def break_symmetry(
     order = choose_order(
         grounding, groups.evident, widest.orbits(), direction, options.layout, boards
     )
+    model.circuit.rule = BREAKING
+    order = replace(order, circuit=model.circuit)
     budget = max(LEAST_BUDGET, _literal_count(model) // _LITERALS_PER_PAIR)
     classes_only = options.symmetry == "tequiv"
     figures = _break_evident(grounding, model, groups.evident, order, classes_only, budget)
@@ -81,7 +83,8 @@ def break_symmetry(
         return LeadersOnly(model, figures)
     from relsym.breaking.terms.conditional import break_conditionally, kins
 
-    if options.symmetry != "online":
+    # The search can be given no new gates, which conditions on integers would need.
+    if options.symmetry != "online" or grounding.atoms.is_stated.any():
         budget //= _AUTO_CONDITIONAL_SHARE if options.symmetry == "auto" else 1
         clauses = model.new_clauses()
         count = break_conditionally(clauses, order, groups.evident, groups.hidden, budget)
@@ -91,7 +94,9 @@ def break_symmetry(
         from relsym.breaking.terms.online import OnlineBreaker
 
         limits = options.online_depth, options.online_period, options.online_clauses
-        online = OnlineBreaker(order, related, groups.evident.class_of, *limits)
+        online = OnlineBreaker(
+            replace(order, circuit=None), related, groups.evident.class_of, *limits
+        )
         return LeadersOnly(model, figures, online)
     return LeadersOnly(model, figures)
 
@@ -121,7 +126,8 @@ def _break_evident(
     fixed = np.zeros(0, np.int32)
     if "lex" in order.direction:
         families = [family for family in selection.families if family.stop <= chains.count]
-        fixed = fixed_false(grounding, chains, families, order.direction == "anti-lex")
+        booleans = chains.subset(chains.position < atoms.boolean_count)
+        fixed = fixed_false(grounding, booleans, families, order.direction == "anti-lex")
         chains = shorten_rotations(chains, selection.rotations)
     figures = Stats(order=order.direction, fixed_atoms=len(fixed))
     model.circuit.rule = FIXING

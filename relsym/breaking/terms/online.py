@@ -38,7 +38,7 @@ class ContextTable:
             self.terms[context].append(term)
 
     def update(self, changes: dict[int, int]) -> list[tuple[int, int]]:
-        """Permutations each changed term once. Returns the pairs that are now neighbours."""
+        """Moves each changed term once. Returns the pairs that are now neighbours."""
         for term, change in changes.items():
             former = self.terms[self.contexts[term]]
             former.remove(term)
@@ -92,7 +92,7 @@ class OnlineBreaker(Propagator):
         atoms, problem = self._order.atoms, self._order.atoms.problem
         type_, members = problem.type_of(kin[0]), set(kin.tolist())
         contexts = [self._random.getrandbits(60)] * len(kin)
-        for name in atoms.shapes:
+        for name in atoms.predicates:
             starts = problem.term_starts(name)
             patterns = {
                 tuple(_SELF if other == term else other for other in row)

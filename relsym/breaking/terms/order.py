@@ -14,18 +14,24 @@ from relsym.breaking.terms.layouts import read_grid
 from relsym.breaking.terms.priority import rank_terms
 from relsym.grounding.atoms import AtomTable
 from relsym.grounding.grounder import Grounding
+from relsym.model.circuit import Circuit
+from relsym.model.clauses import FALSE
 from relsym.options import Layout, Order
 from relsym.symmetry.terms.group import TermGroup
 
 
 @dataclass(frozen=True)
 class AtomOrder:
-    """`sequence` lists the atoms. The model that survives is the least one in `direction`."""
+    """`sequence` lists the atoms. The model that survives is the least one in `direction`.
+
+    Integer entries come last. Comparing them takes gates, so without a `circuit` chains end there.
+    """
 
     atoms: AtomTable
     sequence: Array
     direction: Order
     layout: Layout
+    circuit: Circuit | None = None
 
     @cached_property
     def position(self) -> Array:
@@ -33,7 +39,9 @@ class AtomOrder:
 
     @cached_property
     def literals(self) -> Array:
-        return self.atoms.literal[self.sequence]
+        """For the parity of a Gray order, to which integers add nothing."""
+        is_boolean = self.sequence < self.atoms.boolean_count
+        return np.where(is_boolean, self.atoms.literal[self.sequence], FALSE)
 
     @cached_property
     def first_mention(self) -> Array:
@@ -67,9 +75,9 @@ def choose_order(
     orbit_counts = {name: len(distinct(orbits[t.terms])) for name, t in problem.types.items()}
     freedom = {name: len(t) / max(orbit_counts[name], 1) for name, t in problem.types.items()}
 
-    def precedence(name: str) -> tuple[int, float]:
+    def precedence(name: str) -> tuple[bool, int, float]:
         moved = [freedom[t] for t in problem.signatures[name].types if freedom[t] > 1]
-        return -min(len(moved), 2), -math.prod(moved)
+        return name in problem.spans, -min(len(moved), 2), -math.prod(moved)
 
     ranks = rank_terms(grounding, group) if layout == "auto" else np.arange(problem.term_count)
     for name, shape in boards.items() if layout != "auto" else ():
@@ -90,8 +98,7 @@ def choose_order(
         ]
         grid = grid.transpose(sorted(range(grid.ndim), key=keys.__getitem__))
         # The properties of one term stay together, as complete breaking needs.
-        parts.setdefault(f"({signature.types[0]})" if grid.ndim == 1 else name, []).append(
-            grid.ravel()
-        )
+        together = f"({signature.types[0]} {signature.kind})" if grid.ndim == 1 else name
+        parts.setdefault(together, []).append(grid.ravel())
     sequence = join_arrays([np.column_stack(columns).ravel() for columns in parts.values()])
     return AtomOrder(atoms, sequence, direction, layout)

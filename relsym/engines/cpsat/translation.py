@@ -216,6 +216,10 @@ class Translation:
                 self.linear(([outputs[row]], [1], 0), _all_but(value), -literal - 1)
             for output, form in zip(outputs, self._each(cases)):
                 self.linear(_less(form, output), (0, 0))
+        elif isinstance(batch, gates.Elements):
+            owners, literals, picked = batch.cases
+            for owner, form, when in zip(owners, self._each(picked), self.indices(literals)):
+                self.linear(_less(form, outputs[owner]), (0, 0), when)
         elif isinstance(batch, gates.Branches):
             for sign, place in ((1, 1), (-1, 2)):
                 conditions = self.indices(sign * batch.conditions)

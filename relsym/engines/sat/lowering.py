@@ -59,6 +59,9 @@ def _define(model: Model, batch: gates.Operations) -> None:
         case gates.Branches():
             _equal_if(model, batch.conditions, outputs - batch.operand(1))
             _equal_if(model, -batch.conditions, outputs - batch.operand(2))
+        case gates.Elements():
+            owners, conditions, forms = batch.cases
+            _equal_if(model, conditions, outputs.take(owners) - forms)
         case gates.Selections():
             _selections(model, outputs, batch.operands)
         case gates.Products():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from relsym.arrays import Array, join_arrays
+from relsym.arrays import Array, group_equal, join_arrays
 from relsym.grounding.atoms import AtomTable
 from relsym.symmetry.groups.graphs import Graph
 from relsym.symmetry.groups.structure import Relation, Structure
@@ -39,16 +39,20 @@ class ModelClasses:
         whole = Structure(colours, (*evidence.relations, *relations))
         points = np.concatenate([np.flatnonzero(movable), np.arange(len(evidence), count)])
         self._graph = Graph.of(whole.restricted(points)) if len(self._moving) else None
+        self._value_type = np.int64 if problem.spans else np.int8
         self._first_atom, self._order = int(movable.sum()), group.order
 
     def _coloured(self, graph: Graph, values: Array) -> Graph:
-        colours = 2 * graph.colours
-        colours[self._first_atom : graph.points] += values[self._moving]
+        first, shades = group_equal(values[self._moving])
+        colours = len(first) * graph.colours
+        colours[self._first_atom : graph.points] += shades
         return graph.recoloured(colours)
 
     def key(self, values: Array) -> bytes:
-        """Equal exactly for symmetric models. `values[v]` is the truth of variable v."""
-        fixed_part = values[self._still].astype(bool).tobytes()
+        """Equal exactly for symmetric models. `values[v]` is the value of variable v."""
+        # The colours tell only which values are equal, so the values themselves go beside them.
+        own = np.concatenate([values[self._still], np.sort(values[self._moving])])
+        fixed_part = own.astype(self._value_type).tobytes()
         return fixed_part + (
             self._coloured(self._graph, values).certificate() if self._graph else b""
         )

@@ -13,6 +13,7 @@ from relsym.symmetry.groups.families import cycles
 from relsym.symmetry.terms.evidence import Pin, pins, relevant_names
 from relsym.symmetry.terms.group import TermGroup
 from relsym.syntax.constants import Constant, from_text, spell, spell_set
+from relsym.theory.inference import is_range
 from relsym.theory.problem import Problem
 
 _MOST_PARTNERS = 50
@@ -58,9 +59,7 @@ def precondition(problem: Problem, a: int, b: int) -> list[str] | None:
         for index, image, found in _unmatched(problem, name, a, b):
             if found >= 0:
                 return None
-            literals.append(
-                "!" * (not problem.facts[name].values[index]) + problem.spell(name, image)
-            )
+            literals.append(problem.spell_like(name, index, image))
     return literals
 
 
@@ -127,7 +126,9 @@ def why_apart(problem: Problem, group: TermGroup, first: str, second: str) -> st
             )
     both = f"{spell(left)} and {spell(right)}"
     shared = [
-        type_ for type_ in problem.types.values() if left in type_.index and right in type_.index
+        type_
+        for type_ in problem.types.values()
+        if left in type_.index and right in type_.index and not is_range(type_.name)
     ]
     if not shared:
         return f"{both} have different types."
@@ -159,9 +160,9 @@ def _reason(problem: Problem, group: TermGroup, a: int, b: int) -> str:
             fact = (
                 f"{problem.spell_fact(name, index)} ({problem.facts[name].place(index).location})"
             )
-            state = {"open": "is unknown", "given": "is false", "table": "has no entry"}[
-                problem.signatures[name].kind
-            ]
+            signature = problem.signatures[name]
+            state = "has no entry" if signature.has_numbers else "is false"
+            state = "is unknown" if signature.is_unknown else state
             other = (
                 problem.spell_fact(name, found)
                 if found >= 0

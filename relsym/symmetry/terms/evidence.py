@@ -9,7 +9,8 @@ import numpy as np
 
 from relsym.symmetry.groups.structure import Relation, Structure
 from relsym.syntax.source import Place
-from relsym.theory.problem import Objective, Problem, Rule
+from relsym.theory.inference import is_range
+from relsym.theory.problem import Problem, Statement
 from relsym.theory.uses import named_members, numeric_types
 
 
@@ -18,7 +19,7 @@ class Pin:
     """Terms that no symmetry may move, because a rule names one or computes with their type."""
 
     terms: range
-    rule: Rule | Objective
+    rule: Statement
     place: Place
     numeric: bool
 
@@ -26,10 +27,11 @@ class Pin:
 def pins(problem: Problem) -> Iterator[Pin]:
     for rule, body in problem.bodies:
         for name, place in numeric_types(body):
-            terms = problem.types[name].terms
-            yield Pin(range(terms.start, terms.stop), rule, place, numeric=True)
+            if not is_range(name):
+                terms = problem.types[name].terms
+                yield Pin(range(terms.start, terms.stop), rule, place, numeric=True)
         for name, value, _ in named_members(body):
-            if value.constant in (type_ := problem.types[name]).index:
+            if value.constant in (type_ := problem.types[name]).index and not is_range(name):
                 term = type_.start + type_.index[value.constant]
                 yield Pin(range(term, term + 1), rule, value.place, numeric=False)
 
@@ -39,7 +41,7 @@ def relevant_names(problem: Problem, open_evidence: bool = True) -> list[str]:
     return [
         name
         for name, signature in problem.signatures.items()
-        if (open_evidence if signature.kind == "open" else name in problem.used_names)
+        if (open_evidence if signature.is_unknown else name in problem.used_names)
         and signature.types
         and len(problem.facts[name].rows)
     ]
@@ -50,7 +52,8 @@ def evidence_structure(problem: Problem, open_evidence: bool = True) -> Structur
     colours = np.zeros(problem.term_count, np.int64)
     for number, type_ in enumerate(problem.types.values()):
         colours[type_.terms] = number
-    for terms in {pin.terms for pin in pins(problem)}:
+    ranges = [range(t.start, t.start + len(t)) for t in problem.types.values() if is_range(t.name)]
+    for terms in {*ranges, *(pin.terms for pin in pins(problem))}:
         colours[terms.start : terms.stop] = len(problem.types) + np.arange(terms.start, terms.stop)
     names = relevant_names(problem, open_evidence)
     return Structure(

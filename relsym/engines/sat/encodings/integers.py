@@ -76,6 +76,11 @@ class Digits:
         digits = (self.first[variables][rows] + places).astype(np.int32)
         return Linear(self._variables.bounds(variables)[0], rows, weights, digits)
 
+    def layout(self, integer: int) -> tuple[int, int, int]:
+        """Its least value, its first digit, and how many digits it has."""
+        least = self._variables.bounds(np.array([integer]))[0][0]
+        return int(least), int(self.first[integer]), int(self.counts[integer])
+
     def spelt_out(self, forms: Linear) -> Linear:
         """The same forms over digits, with positive weights."""
         forms = forms.over_variables()

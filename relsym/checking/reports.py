@@ -1,0 +1,81 @@
+"""Values in the user's terms: of known expressions, and of what an answer shows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+from relsym.checking.meaning import ROOT, Extent, Meaning
+from relsym.checking.search import matches
+from relsym.checking.terms import SURE, UNSURE
+from relsym.numerals import exact_text
+from relsym.theory import logic
+from relsym.theory.problem import Definition, Problem, Type
+from relsym.view import Cell, Rows
+
+
+def known_values(problem: Problem, term: logic.Term) -> list[int | Fraction]:
+    """Over the bindings of its variables. Those that lack a table entry are left out."""
+    meaning, values = Meaning(problem, {}), []
+    for found in matches(meaning, ROOT, list(term.free), logic.And(())):
+        numbers, state = meaning.terms.number(term, found.bindings)
+        if not term.free and state[0] == UNSURE:
+            raise meaning.doubt()
+        values += numbers[state == SURE].tolist()
+    return values
+
+
+def shown_rows(problem: Problem, model: Mapping[str, Extent], names: Iterable[str]) -> Rows:
+    """A definition leaves out the arguments for which it has no value."""
+    meaning, shown = Meaning(problem, model), {}
+    for name in names:
+        types = problem.types_of(name)
+        if name in problem.definitions:
+            shown[name] = _of_definition(meaning, problem.definitions[name])
+        elif name in problem.spans:
+            rows, values = (part.tolist() for part in model[name])
+            shown[name] = [[*row, value] for row, value in zip(_named(types, rows), values)]
+        else:
+            shown[name] = _named(types, model[name].rows.tolist())
+    return shown
+
+
+def _named(types: list[Type], rows: Iterable[Iterable[int]]) -> list[list[Cell]]:
+    members = [type_.members for type_ in types]
+    return [[column[index] for column, index in zip(members, row)] for row in rows]
+
+
+def _of_definition(meaning: Meaning, definition: Definition) -> list[list[Cell]]:
+    body, types = definition.body, meaning.problem.types_of(definition.name)
+    if isinstance(body, logic.Formula):
+        return _named(types, sorted(meaning.holding(definition, body)))
+    assert isinstance(body, logic.Term)
+    type_, rows = value_type(meaning.problem, body), {}
+    for found in matches(meaning, ROOT, definition.parameters, logic.And(())):
+        if type_ is None:
+            values, state = meaning.terms.number(body, found.bindings)
+        else:
+            values, state = meaning.terms.members(body, type_, found.bindings)
+        keys = found.bindings.matrix(definition.parameters)[state == SURE].tolist()
+        for key, value in zip(keys, values[state == SURE].tolist()):
+            rows[tuple(key)] = _as_cell(value) if type_ is None else type_.members[value]
+    keys = sorted(rows)
+    return [[*row, rows[key]] for row, key in zip(_named(types, keys), keys)]
+
+
+def value_type(problem: Problem, term: logic.Term) -> Type | None:
+    """The type of the members that it names, made up where they are bare constants."""
+    outcomes, name = logic.outcomes(term), logic.member_type(term)
+    constants = [o.constant for o in outcomes if isinstance(o, logic.Value)]
+    if name and logic.has_type(term, name):
+        return problem.types[name] if set(constants) <= problem.types[name].index.keys() else None
+    names = [constant for constant in constants if isinstance(constant, int | str)]
+    has_names = len(names) == len(outcomes) and any(isinstance(one, str) for one in names)
+    return Type("", list(dict.fromkeys(names)), 0) if has_names else None
+
+
+def _as_cell(number: int | Fraction) -> Cell:
+    """A float where that prints as exactly this number, and otherwise text such as `1/3`."""
+    if number.denominator == 1:
+        return int(number)
+    return float(number) if Fraction(str(float(number))) == number else exact_text(number)

@@ -1,0 +1,79 @@
+"""Grounds `distinct{...}`: members value by value, and numbers by pairs or all at once."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from relsym.arrays import Array, expand, group_equal, place_in_run, split_groups
+from relsym.grounding.joins import Frame
+from relsym.model.clauses import FALSE, TRUE
+from relsym.model.constraints import AllDifferent
+from relsym.model.linear import Linear
+from relsym.model.model import Model
+from relsym.theory import logic
+from relsym.theory.uses import told_apart_in
+
+if TYPE_CHECKING:
+    from relsym.grounding.evaluate import Evaluator
+
+
+class _Values:
+    """The instances that may count. Either `forms` has their numbers, or `crowding` has, for each
+    row and member, how many instances beyond one take that member.
+    """
+
+    def __init__(self, evaluator: Evaluator, node: logic.Distinct, frame: Frame) -> None:
+        circuit = evaluator.circuit
+        inner, parents, literals = evaluator.instances(node, frame)
+        possible = np.flatnonzero(literals != FALSE)
+        inner, self.rows, self.counts = inner.take(possible), parents[possible], literals[possible]
+        self.crowding: Linear | None = None
+        if type_name := told_apart_in(node):
+            cases = evaluator.members.cases(node.weight, evaluator.problem.types[type_name], inner)
+            first, groups = group_equal(np.column_stack([self.rows[cases.rows], cases.members]))
+            takers = Linear.of_literals(circuit.both(self.counts[cases.rows], cases.literals))
+            self.crowding = takers.summed(groups, len(first)).shifted(-1)
+            self.crowded_rows, defined = self.rows[cases.rows[first]], cases.defined
+        else:
+            amounts = evaluator.numbers.amounts(node.weight, inner)
+            scale = amounts.common_scale(self.rows, frame.size)
+            scales = None if scale is None else scale[self.rows]
+            self.forms, defined = amounts.numerators(scales, circuit.variables), amounts.defined
+        no_gaps = np.full(len(self.rows), FALSE, np.int32)
+        self.gaps = no_gaps if defined is None else circuit.both(self.counts, -defined)
+
+    def clashes(self, evaluator: Evaluator) -> tuple[Array, Array]:
+        circuit = evaluator.circuit
+        if self.crowding is not None:
+            rows, literals = self.crowded_rows, circuit.non_negative(self.crowding.shifted(-1))
+        else:
+            earlier = place_in_run(self.rows)
+            evaluator.guard.check(int(earlier.sum()))
+            second, offsets = expand(earlier)
+            first = second - offsets - 1
+            equal = circuit.is_zero(self.forms.take(first) - self.forms.take(second))
+            counted = circuit.both(self.counts[first], self.counts[second])
+            rows, literals = self.rows[first], circuit.both(counted, equal)
+        return np.append(rows, self.rows), np.append(literals, self.gaps)
+
+
+def clashes(evaluator: Evaluator, node: logic.Distinct, frame: Frame) -> tuple[Array, Array]:
+    """Rows, and literals of which each makes its row's formula false."""
+    return _Values(evaluator, node, frame).clashes(evaluator)
+
+
+def require_distinct(
+    evaluator: Evaluator, model: Model, node: logic.Distinct, frame: Frame
+) -> None:
+    values = _Values(evaluator, node, frame)
+    model.add(-values.gaps)
+    if values.crowding is not None:
+        model.require(-values.crowding)
+    elif (values.counts == TRUE).all():
+        forms = values.forms.checked(model.variables).over_variables()
+        groups = [group for group in split_groups(values.rows) if len(group) > 1]
+        model.constraints += (AllDifferent(model.circuit.rule, forms.take(g)) for g in groups)
+    else:
+        model.add(-values.clashes(evaluator)[1])

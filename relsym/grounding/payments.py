@@ -1,0 +1,74 @@
+"""Grounds the soft rules and the objectives into costs."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Collection, Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from relsym.arrays import Array, group_equal
+from relsym.grounding.evaluate import Evaluator
+from relsym.grounding.joins import Frame
+from relsym.model.clauses import TRUE
+from relsym.model.costs import Costs, Payment
+from relsym.theory import logic
+from relsym.theory.problem import Objective, Rule
+
+
+def ground_objectives(evaluator: Evaluator, instances: Counter[str]) -> list[Costs]:
+    """Penalties go with the first objective."""
+    problem = evaluator.problem
+    soft = [rule for rule in problem.rules if rule.weight]
+    penalties = [payment for rule in soft for payment in _penalties(evaluator, rule, instances)]
+    if not problem.objectives:
+        return [Costs.of(penalties)] if problem.optimises else []
+    return [
+        Costs.of([*penalties * (not rank), *_payments(evaluator, one, instances)], one.sign)
+        for rank, one in enumerate(problem.objectives)
+    ]
+
+
+def _penalties(evaluator: Evaluator, rule: Rule, instances: Counter[str]) -> Iterator[Payment]:
+    """With a negative weight a true instance pays: all are charged, and false ones refunded."""
+    evaluator.guard.rule, evaluator.circuit.rule = rule, rule.name
+    parts = logic.disjuncts(rule.formula)
+    frame, _, _ = evaluator.satisfying(Frame.root(), rule.variables, [p.negated for p in parts])
+    instances[rule.name] += frame.size
+    broken = -evaluator.literal(logic.any_of(p for p in parts if p.is_open), frame)
+    yield from _weighed(evaluator, rule, frame, broken)
+    factor, weight = rule.factor, rule.weight or 0
+    if weight < 0 or (factor and not evaluator.problem.is_never_negative(factor)):
+        varying: Collection[logic.Variable] = factor.free if factor else ()
+        frame, _, _ = evaluator.satisfying(
+            Frame.root(), [v for v in rule.variables if v in varying], []
+        )
+        sizes = (len(evaluator.problem.types[v.type]) for v in rule.variables if v not in varying)
+        repeats = math.prod(sizes)
+        for _, amount in _weighed(evaluator, rule, frame, np.full(frame.size, TRUE)):
+            yield TRUE, max(-amount, 0) * repeats
+
+
+def _weighed(evaluator: Evaluator, rule: Rule, frame: Frame, literals: Array) -> Iterator[Payment]:
+    """Each literal with the weight of its instance. Equal pairs are added up."""
+    factors = evaluator.numbers.amounts(rule.factor or logic.Value(1, rule.place), frame)
+    table = np.column_stack([literals, factors.forms.constant, factors.denominators])
+    first, groups = group_equal(table)
+    weight = rule.weight or 0
+    for (literal, above, below), count in zip(table[first].tolist(), np.bincount(groups).tolist()):
+        yield literal, weight * (above * count if below == 1 else Fraction(above * count, below))
+
+
+def _payments(
+    evaluator: Evaluator, objective: Objective, instances: Counter[str]
+) -> Iterator[Payment]:
+    evaluator.guard.rule, evaluator.circuit.rule = objective, objective.name
+    value = evaluator.numbers.amounts(objective.term, Frame.root())
+    form, scale = value.forms, int(value.denominators[0])
+    unit = objective.sign if scale == 1 else Fraction(objective.sign, scale)
+    instances[objective.name] += len(form.rows)
+    yield TRUE, unit * int(form.constant[0])
+    for literal, amount in zip(form.literals.tolist(), form.weights.tolist()):
+        yield literal, unit * amount

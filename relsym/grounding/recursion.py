@@ -1,0 +1,110 @@
+"""Grounds recursive definitions: known ones to facts, and open ones to a fixed-point constraint."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from relsym.arrays import Array, group_equal, join_arrays
+from relsym.grounding.evaluate import Evaluator
+from relsym.grounding.joins import Frame
+from relsym.model.constraints import Fixpoint
+from relsym.model.model import Model
+from relsym.theory import logic
+from relsym.theory.logic import Formula, Variable
+from relsym.theory.problem import Definition, Facts, Problem
+from relsym.theory.rewriting import NEWS, through_news
+
+
+def used_circles(problem: Problem, is_open: bool) -> list[list[Definition]]:
+    """The groups of definitions that recurse together, each after those that it uses."""
+    used = [one for name, one in problem.definitions.items() if name in problem.used_names]
+    circles = dict.fromkeys(one.circle for one in used if one.body.is_open == is_open)
+    return [[problem.definitions[name] for name in circle] for circle in circles]
+
+
+def derive(evaluator: Evaluator, facts: dict[str, Facts], circle: list[Definition]) -> None:
+    """Adds the circle's rows to the evaluator's `facts`, in rounds.
+
+    After the first round only what the latest rows may have made true is looked for.
+    """
+    names = circle[0].circle
+    seen: dict[str, set[bytes]] = {name: set() for name in names}
+    bodies = [one.body for one in circle if isinstance(one.body, Formula)]
+    later = [through_news(body, names) for body in bodies]
+    for one in circle:
+        facts[one.name] = _as_facts(np.zeros((0, len(one.parameters)), np.int64))
+    while True:
+        news = [_new_rows(evaluator, *pair, seen) for pair in zip(circle, bodies)]
+        if not any(map(len, news)):
+            return
+        for name, rows in zip(names, news):
+            facts[name + NEWS] = _as_facts(rows)
+            facts[name] = _as_facts(np.concatenate([facts[name].rows, rows]))
+        bodies = later
+
+
+def _as_facts(rows: Array) -> Facts:
+    return Facts(rows, np.ones(len(rows), np.int64), rows[:, :0])
+
+
+def _new_rows(
+    evaluator: Evaluator, definition: Definition, body: Formula, seen: dict[str, set[bytes]]
+) -> Array:
+    evaluator.guard.rule, known = definition, seen[definition.name]
+    found = [np.zeros((0, len(definition.parameters)), np.int64)]
+    for variables, parts in _derivations(definition.parameters, [body], set(seen)):
+        frame, _, _ = evaluator.satisfying(Frame.root(), variables, parts)
+        found.append(frame.matrix(definition.parameters))
+    rows = np.concatenate(found)
+    rows = rows[group_equal(rows)[0]]
+    padded = np.column_stack([rows, np.zeros(len(rows))]).astype(np.int32)
+    keys = padded.view(f"V{4 * padded.shape[1]}").ravel().tolist()
+    is_new = np.array([key not in known for key in keys], bool)
+    known.update(keys)
+    evaluator.guard.check(len(known))
+    return rows[is_new]
+
+
+def _derivations(
+    variables: tuple[Variable, ...], parts: list[Formula], circle: set[str]
+) -> Iterator[tuple[tuple[Variable, ...], list[Formula]]]:
+    """The conjunction as several that can each be joined."""
+    parts = list(logic.conjuncts(logic.all_of(parts)))
+    for index, part in enumerate(parts):
+        others = parts[:index] + parts[index + 1 :]
+        recurses = any(name.removesuffix(NEWS) in circle for name in part.names)
+        if isinstance(part, logic.Exists):
+            yield from _derivations(variables + part.variables, [*others, part.body], circle)
+            return
+        if isinstance(part, logic.Or) and (recurses or not others):
+            for way in part.parts:
+                # The plain alternatives still guard the table entries of the others.
+                reads_table = any(isinstance(node, logic.Lookup) for node in way.walk())
+                guards = [p.negated for p in part.parts if reads_table and not p.names]
+                yield from _derivations(variables, [*others, way, *guards], circle)
+            return
+    yield variables, parts
+
+
+def declare_heads(evaluator: Evaluator, circle: list[Definition]) -> None:
+    for definition in circle:
+        shape = [len(type_) for type_ in evaluator.problem.types_of(definition.name)]
+        evaluator.guard.rule = definition
+        evaluator.guard.check(math.prod(shape))
+        evaluator.heads[definition.name] = evaluator.circuit.variables.fresh(*shape)
+
+
+def define_heads(evaluator: Evaluator, model: Model, circle: list[Definition]) -> None:
+    bodies = []
+    for definition in circle:
+        evaluator.guard.rule, evaluator.circuit.rule = definition, definition.name
+        heads = evaluator.heads[definition.name]
+        members = np.indices(heads.shape).reshape(heads.ndim, heads.size)
+        frame = Frame(heads.size, dict(zip(definition.parameters, members)))
+        assert isinstance(definition.body, Formula)
+        bodies.append(evaluator.literal(definition.body, frame))
+    heads = join_arrays([evaluator.heads[one.name].ravel() for one in circle])
+    model.constraints.append(Fixpoint(circle[0].name, heads, join_arrays(bodies)))

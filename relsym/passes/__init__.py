@@ -1,0 +1,1 @@
+"""A model in; a model that the engines do better on out."""

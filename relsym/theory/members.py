@@ -1,0 +1,148 @@
+"""Works out the members of each type, and the ranges of the integers.
+
+A range's ends may read tables, whose facts need the members of other types. So types and facts
+are made on demand, and an evaluator that is handed in computes the ends.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import TypeVar
+
+from relsym import limits
+from relsym.errors import Findings, suggestion
+from relsym.syntax.constants import Constant, natural_key, spell
+from relsym.syntax.source import Place
+from relsym.syntax.tree import FactBatch, Listing, Node
+from relsym.theory.facts import index_facts
+from relsym.theory.logic import Term
+from relsym.theory.problem import Facts, Problem, Type
+from relsym.theory.statements import closed_number
+from relsym.theory.uses import named_members
+from relsym.theory.vocabulary import Vocabulary
+
+# The values that a known term takes over the bindings of its variables.
+Evaluate = Callable[[Problem, Term], Sequence[int | Fraction]]
+_Made = TypeVar("_Made")
+
+
+class _OnDemand(dict[str, _Made]):
+    def __init__(self, make: Callable[[str], _Made]) -> None:
+        self._make = make
+
+    def __missing__(self, name: str) -> _Made:
+        self[name] = self._make(name)
+        return self[name]
+
+
+class Members:
+    """`outline` is the problem without its types and facts."""
+
+    def __init__(
+        self,
+        outline: Problem,
+        vocabulary: Vocabulary,
+        listings: Sequence[Listing],
+        batches: Mapping[str, list[FactBatch]],
+        evaluate: Evaluate,
+        findings: Findings,
+    ) -> None:
+        self._vocabulary, self._batches = vocabulary, batches
+        self._evaluate, self._findings = evaluate, findings
+        self._problem = replace(outline, types=_OnDemand(self._type), facts=_OnDemand(self._facts))
+        self._listings: dict[str, list[Listing]] = {name: [] for name in vocabulary.types}
+        self._under_way: list[str] = []
+        for listing in listings:
+            if listing.name not in self._listings:
+                hint = suggestion(listing.name, self._listings)
+                findings.add(listing.place.says(f"unknown type {listing.name}{hint}"))
+            elif listing.members is not None:
+                self._listings[listing.name].append(listing)
+
+    def whole_problem(self) -> Problem:
+        problem, types, start = self._problem, {}, 0
+        spans = {s.name: self._integer_range(s.span) for s in problem.signatures.values() if s.span}
+        facts = {name: problem.facts[name] for name in problem.signatures}
+        shown = [one.body for one in problem.definitions.values() if one.is_typed]
+        ranged = {
+            variable.type
+            for body in [*(body for _, body in problem.bodies), *shown]
+            for node in body.walk()
+            for variable in getattr(node, "variables", ())
+        }
+        for name in sorted({*self._listings, *ranged}):
+            types[name] = replace(problem.types[name], start=start)
+            start += len(types[name])
+        return replace(problem, types=types, facts=facts, spans=spans)
+
+    def _facts(self, name: str) -> Facts:
+        signature = self._problem.signatures[name]
+        return index_facts(signature, self._batches[name], self._problem.types, self._findings)
+
+    def _type(self, name: str) -> Type:
+        if name in self._vocabulary.ranges:
+            low, high, place = self._vocabulary.ranges[name]
+            lows, highs = (self._evaluate(self._problem, end) for end in (low, high))
+            span = math.ceil(min(lows, default=1)), math.floor(max(highs, default=0))
+            return Type(name, [*_listed(*span, place)], 0)
+        if name in self._under_way:
+            place = next(one.place for one in self._listings[self._under_way[-1]] if one.spans)
+            raise place.error(f"the range of {name} depends on the members of {name} itself")
+        self._under_way.append(name)
+        # A dict rather than a set, because members that arrive in order sort much faster.
+        members: dict[Constant, None] = {} if self._listings[name] else self._mentioned(name)
+        for listing in self._listings[name]:
+            members.update(dict.fromkeys(listing.members or ()))
+            for span_node in listing.spans:
+                members.update(dict.fromkeys(_listed(*self._ends(span_node), span_node.place)))
+        self._under_way.pop()
+        return Type(name, sorted(members, key=natural_key), 0)
+
+    def _mentioned(self, name: str) -> dict[Constant, None]:
+        members: dict[Constant, None] = {}
+        for signature in self._problem.signatures.values():
+            for batch in self._batches[signature.name]:
+                for type_name, column in zip(signature.types, batch.columns):
+                    members.update(dict.fromkeys(column if type_name == name else ()))
+            default = signature.default if signature.kind == "mapping" else None
+            if isinstance(default, int | str) and signature.types[-1] == name:
+                members[default] = None
+        for _, body in self._problem.bodies:
+            for type_name, value, in_place in named_members(body):
+                is_named = in_place or isinstance(value.constant, str)
+                if type_name == name and is_named and isinstance(value.constant, int | str):
+                    members[value.constant] = None
+        return members
+
+    def _ends(self, span: Node) -> tuple[int, int]:
+        ends = []
+        for end in span.children:
+            term = closed_number(end, self._vocabulary, "the end of this range")
+            if term.is_open:
+                raise end.place.error("the end of a range must be known: it cannot be an unknown")
+            (value,) = self._evaluate(self._problem, term)
+            self._findings.raise_any()
+            if value.denominator != 1:
+                raise end.place.error(f"this end is {spell(value)}; div(a, b) gives an integer")
+            ends.append(int(value))
+        return ends[0], ends[1]
+
+    def _integer_range(self, span: Node) -> tuple[int, int]:
+        low, high = self._ends(span)
+        if high < low:
+            raise span.place.error(f"the range {low}..{high} is empty; put the lower end first")
+        if max(-low, high) >= limits.INTEGER // 2:
+            raise span.place.error("this range is past the limit of 2^59; use a larger unit")
+        return low, high
+
+
+def _listed(low: int, high: int, place: Place) -> range:
+    if high - low >= limits.RANGE_MEMBERS or max(-low, high) >= limits.INTEGER:
+        raise place.error(
+            f"the range {low}..{high} is past the limit of {limits.RANGE_MEMBERS:,} members; "
+            "an unknown 'int in' a range may be far wider"
+        )
+    return range(low, high + 1)
