@@ -21,6 +21,12 @@ OPTIMA = {
     "fewest_cpus": 4,
     "makespan": 7,
     "roster": 1,
+    "knapsack": 779.6,
+    "jobshop": 120,
+    "project": 17,
+    "binpack": 5,
+    "nurses": 1,
+    "tour": 42,
 }
 
 

@@ -4,11 +4,19 @@ import random
 from itertools import combinations, product
 
 import pytest
-from helpers import ORDERS, domain, example, survivors
+from helpers import ORDERS, SCALE, atoms_of, domain, example, survivors
+from theories import Theory
 
 import relsym
 from relsym.breaking.terms import conditional
 from relsym.breaking.terms.online import ContextTable
+from relsym.engines.sat.encoding import Encoding
+from relsym.engines.sat.oracle import Oracle
+from relsym.events import Reporter
+from relsym.options import build_options
+from relsym.pipeline.ground_theory import GroundTheory
+from relsym.pipeline.reading import read_inputs
+from relsym.request import Request, Text
 
 ROWS = "type T, C. pred Ok(T), Fast(T), Has(T, C). Has(t, C1) | Has(t, C2) | !Has(t, C1)."
 
@@ -115,3 +123,34 @@ def test_the_context_table_follows_changes_and_their_undoing():
     assert set(table.update({2: 5})) == {(0, 2), (2, 3)}
     table.update({2: -5})
     assert table.terms == {5: [0, 3], 0: [1, 2]}
+
+
+def test_online_clauses_keep_every_class_of_random_theories():
+    """They are too easy to reach a restart, so the clauses are taken between two listings."""
+
+    def listed(encoding, count, online=None):
+        oracle, found = Oracle("cadical195", encoding.clauses, online=online), []
+        while oracle.solve():
+            found.append(encoding.decode(oracle.values()))
+            oracle.add_clause([-v if found[-1][v] else v for v in range(1, count + 1)])
+        return found
+
+    exercised = 0
+    for seed in range(60 * SCALE):
+        theory, options = Theory(seed, partial=True), {"symmetry": "online", "online_period": 1}
+        texts = Text("rules", theory.domain), (Text("facts", theory.evidence),)
+        request = Request(*texts, build_options(options | {"order": ORDERS[seed % 4]}))
+        ground = GroundTheory(
+            read_inputs(request, Reporter()), request.options.breaking, Reporter()
+        )
+        if online := (task := ground.task()).online:
+            encoding = Encoding(task.model)
+            listed(encoding, task.model.decisions, online)
+            added = online.take_clauses(encoding.clauses.variables)
+            encoding.clauses.reserve(added.variables)
+            encoding.clauses.blocks += added.blocks
+            kept = {atoms_of(ground.rows(v)) for v in listed(encoding, task.model.decisions)}
+            labels = theory.classes(theory.models, open_evidence=False)
+            assert kept <= theory.models and {labels[m] for m in kept} == set(labels.values()), seed
+            exercised += len(added) > 0
+    assert exercised >= 10

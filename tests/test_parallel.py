@@ -26,7 +26,6 @@ def test_a_race_agrees_with_brute_force(seed):
 
 
 def test_the_first_answer_ends_a_race():
-    # The fourth worker breaks no symmetry, and would never finish.
     assert relsym.solve(domain("pigeon"), pigeons(40, 39), jobs=4, timeout=100).status == "unsat"
 
 
@@ -76,7 +75,31 @@ def test_a_cluster_answers_and_survives_the_loss_of_a_worker(tmp_path):
         assert relsym.solve(*example("armies"), cluster=address).objective == 8
         assert relsym.solve(*example("golfers"), cluster=address).status == "sat"
         for seed in range(4):
-            assert_agrees_with_brute_force(seed, cluster=address)
+            assert_agrees_with_brute_force(seed, cluster=address, solver="cadical103")
+            assert_agrees_with_brute_force(seed, cluster=address, solver="cpsat")
+        assert relsym.solve(*example("nurses"), cluster=address, solver="cadical").objectives == [
+            1,
+            2,
+        ]
+        result = relsym.solve(*example("tour"), cluster=address)
+        assert (result.objective, result.stats["solver"]) == (42, "cpsat")
+
+        # Both workers are lost in the first round, and a new one takes over.
+        workers.append(dask("worker", "--nthreads", "1", "--no-nanny"))
+        with Client(scheduler_file=str(file), set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+            words = ["solve", *example("armies"), "--solver", "cpsat", "--symmetry", "none"]
+            run = subprocess.Popen(
+                [*COMMAND, *words, "--cluster", address, "--json"], stdout=subprocess.PIPE
+            )
+            processes.append(run)
+            wait_until(lambda: sum(map(bool, client.processing().values())) == 2)
+            for worker in workers:
+                worker.kill()
+            dask("worker", "--nthreads", "1", "--no-nanny")
+            result = json.loads(run.communicate(timeout=120)[0])
+        assert (result["status"], result["objective"]) == ("optimal", 8)
+        assert result["stats"]["searches"] >= 2
     finally:
         for process in processes:
             process.kill()

@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from relsym.checking.tables import Column, Index, classify, keys_of
+from relsym.records import record
 from relsym.theory import logic
 from relsym.theory.logic import Formula, Term, Variable
 from relsym.theory.problem import Problem, Type
@@ -28,7 +28,7 @@ class TooManyRows(Exception):
     """Its argument is their number."""
 
 
-@dataclass(frozen=True)
+@record
 class Bindings:
     """`count` bindings, with a column of member indices for each variable."""
 
@@ -53,7 +53,7 @@ class Bindings:
         return np.array(columns, np.int64).reshape(len(variables), self.count).T
 
 
-@dataclass(frozen=True)
+@record
 class Matches:
     """Bindings, the row that each one extends, and whether it is certain or in doubt."""
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
@@ -13,11 +12,12 @@ from relsym.checking.meaning import ROOT, Extent, Meaning
 from relsym.checking.search import DOUBT, Bindings, TooManyRows, matches, witnesses
 from relsym.checking.tables import Column, totals
 from relsym.checking.terms import NO_VALUE, SURE, UNSURE
+from relsym.records import record
 from relsym.theory import logic
 from relsym.theory.problem import Objective, Problem, Rule, too_many_instances
 
 
-@dataclass(frozen=True)
+@record
 class Failures:
     """The false instances of a rule, as rows of member indices for `variables`."""
 
@@ -26,7 +26,7 @@ class Failures:
     rows: Column
 
 
-@dataclass(frozen=True)
+@record
 class Share:
     """How many instances of a soft rule pay, and how much in all."""
 
@@ -35,7 +35,7 @@ class Share:
     penalty: Fraction
 
 
-@dataclass(frozen=True)
+@record
 class Verdict:
     """`broken_facts` names evidence that the model contradicts, by predicate and row.
 

@@ -15,7 +15,14 @@ from relsym.view import View
 def solve(request: Request, reporter: Reporter) -> None:
     options = request.options
     ground = (_ground_dimacs if is_dimacs(request) else _ground_theory)(request, reporter)
-    solving.solve(ground, ground.task(), options.search, options.models, reporter, request.numbered)
+    solving.solve(
+        ground,
+        ground.task(best_only=True),
+        options.search,
+        options.models,
+        reporter,
+        request.numbered,
+    )
 
 
 def _ground_theory(request: Request, reporter: Reporter) -> solving.Ground:

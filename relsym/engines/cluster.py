@@ -6,15 +6,15 @@ import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 from relsym.errors import InputError, RunError
+from relsym.records import record
 
 _CONNECT_SECONDS = 10
 
 
-@dataclass(frozen=True)
+@record
 class Cluster:
     """`finished` yields the futures that were added to it, as they end."""
 

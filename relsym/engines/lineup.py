@@ -9,7 +9,8 @@ from itertools import cycle, islice
 
 from relsym.engines import resampling
 from relsym.engines.cpsat.limits import fits_cpsat
-from relsym.engines.cpsat.tuning import Tuning, tuning_for
+from relsym.engines.cpsat.plans import plan_for
+from relsym.engines.cpsat.tuning import suits_cpsat
 from relsym.engines.race import Entrant
 from relsym.engines.sat.size import encoding_is_large
 from relsym.engines.task import Observer, Task
@@ -19,8 +20,12 @@ from relsym.solver_names import CPSAT, DEFAULT_SOLVER
 
 # The seconds for which the first search runs alone. Most small problems end sooner.
 MOMENT = 0.1
+# When the less promising CP-SAT search joins.
+_SECOND_STYLE_DELAY = 1.2
 _CORES_FOR_EACH_SAT_SOLVER = 4
 _YIELDING = 12
+# The shares of SAT and of the two CP-SAT searches, where the model suits CP-SAT and where not.
+_SHARES = {True: (1.5, 8.0, 1.0), False: (100.0, 2.0, 1.0)}
 # The solver and strategy of further SAT searches, where the user has not chosen.
 _RIVALS: tuple[tuple[str, Strategy], ...] = (
     ("glucose4", "improve"),
@@ -37,20 +42,33 @@ def lineup(task: Task, options: Search, reporter: Reporter) -> list[Entrant]:
     if solver == CPSAT and not takes_cpsat:
         reporter.warn("the numbers of this problem are too large for CP-SAT, so SAT solves it")
         options = replace(options, solver=None)
+    suits = takes_cpsat and (solver == CPSAT or suits_cpsat(task.model))
+    if options.cluster and suits:
+        return [Entrant(CPSAT, partial(_cpsat_on_cluster, task, options))]
     if options.cluster:
         return [Entrant(options.solver or DEFAULT_SOLVER, partial(_on_cluster, task, options))]
     if not takes_cpsat:
         return _sat_entrants(task, options, cores)
+    sat_share, *shares = _SHARES[suits]
+    sat_count = 0 if solver == CPSAT else max(cores // _CORES_FOR_EACH_SAT_SOLVER, 1)
+    main, other = _cpsat_entrants(task, options, cores - sat_count, shares)
     if solver == CPSAT:
-        return [_cpsat_entrant(task, options, cores)]
-    sat = _sat_entrants(task, options, max(cores // _CORES_FOR_EACH_SAT_SOLVER, 1))
-    cpsat = _cpsat_entrant(task, options, cores)
+        return [main, other]
+    sat = [replace(one, share=sat_share) for one in _sat_entrants(task, options, sat_count)]
     if encoding_is_large(task.model):
-        return [cpsat, *(replace(one, delay=10 * MOMENT, niceness=_YIELDING) for one in sat)]
-    entrants = [*sat, replace(cpsat, delay=MOMENT, niceness=_YIELDING)]
+        return [main, *(replace(one, delay=10 * MOMENT, share=1.0) for one in sat), other]
+    if suits:
+        # Loading OR-Tools takes the moment for which SAT runs alone.
+        return [*sat, main, other]
+    entrants = [
+        *sat,
+        replace(main, delay=MOMENT, niceness=_YIELDING),
+        replace(other, niceness=_YIELDING),
+    ]
     if resampling.is_worth_trying(task.unbroken):
         resample = partial(resampling.search, task.unbroken, options.seed)
-        entrants.insert(1 if cores > 1 else 0, Entrant("resampling", resample))
+        entrants[sat_count] = replace(entrants[sat_count], delay=10 * MOMENT)
+        entrants.insert(1 if cores > 1 else 0, Entrant("resampling", resample, share=sat_share))
     return entrants
 
 
@@ -69,13 +87,23 @@ def _sat_entrants(task: Task, options: Search, count: int) -> list[Entrant]:
     return entrants
 
 
-def _cpsat_entrant(task: Task, options: Search, cores: int) -> Entrant:
-    """Its threads may outnumber the cores, so it is kept to as many cores as were asked for."""
-    available = available_cores()
+def _cpsat_entrants(task: Task, options: Search, free: int, shares: list[float]) -> list[Entrant]:
+    """Threads may outnumber the `free` cores, so they are kept to as many as were asked for."""
+    available, cores = available_cores(), options.cores
     start = os.getpid() % len(available)
     allowed = (available[start:] + available[:start])[:cores] if cores < len(available) else []
-    tuning = tuning_for(task.model, cores, task.uses_symmetry)
-    return Entrant(CPSAT, partial(_with_cpsat, task, tuning, options.seed), cores=allowed)
+    counts = (1, 1) if cores == 1 else (max(free - 2, 2), 2)
+    return [
+        Entrant(
+            CPSAT,
+            partial(_with_cpsat, task, number, threads, options.seed),
+            delay=number * _SECOND_STYLE_DELAY,
+            cores=allowed,
+            share=share,
+            threads=threads,
+        )
+        for number, (threads, share) in enumerate(zip(counts, shares))
+    ]
 
 
 def _with_sat(
@@ -88,10 +116,16 @@ def _with_sat(
     return search(task, options, observer)
 
 
-def _with_cpsat(task: Task, tuning: Tuning, seed: int, observer: Observer) -> Answer:
+def _with_cpsat(task: Task, number: int, threads: int, seed: int, observer: Observer) -> Answer:
     from relsym.engines.cpsat.search import search
 
-    return search(task.model, tuning, seed, observer)
+    return search(plan_for(task, number, threads), seed, observer)
+
+
+def _cpsat_on_cluster(task: Task, options: Search, observer: Observer) -> Answer:
+    from relsym.engines.cpsat.rounds import solve_on_cluster
+
+    return solve_on_cluster(task, options, observer)
 
 
 def _on_cluster(task: Task, options: Search, observer: Observer) -> Answer:

@@ -7,6 +7,7 @@ judge has accepted it, and "optimal" is said only when the bound has met such a 
 from __future__ import annotations
 
 import os
+import signal
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
@@ -16,20 +17,25 @@ from typing import NamedTuple, Protocol
 
 from relsym.arrays import Array
 from relsym.engines.board import Board
+from relsym.engines.sharing import Account, Sharing
 from relsym.engines.task import Observer, Standing
 from relsym.errors import InputError, RelsymError, internal_error
 from relsym.events import Answer, Encoded, Event, Measured, Reporter, Stats, Warned
 from relsym.model.model import Model
 from relsym.processes import Child, readable
+from relsym.records import record
 
 _LONGEST_WAIT = 60.0
+# Checking takes a core from the searches, so of the models that come in a burst only the best is.
+_REST_PER_CHECK, _LONGEST_REST = 8, 0.25
 
 
-@dataclass(frozen=True)
+@record
 class Entrant:
     """`search` gives None if it gives up. It starts after `delay` seconds, or when all else ends.
 
     A `niceness` leaves the cores to the others first. With `cores`, it runs on those alone.
+    Where the `threads` of all outnumber the cores, each runs by its `share`.
     """
 
     name: str
@@ -37,6 +43,8 @@ class Entrant:
     delay: float = 0.0
     niceness: int = 0
     cores: Sequence[int] = ()
+    share: float = 1.0
+    threads: int = 1
 
 
 class Judge(Protocol):
@@ -100,6 +108,7 @@ class _Runner:
     number: int
     child: Child[_Message, Answer | None]
     wake_up: int
+    account: Account
     stats: Stats = field(default_factory=Stats)
 
 
@@ -115,27 +124,48 @@ class Race:
         costs = model.costs
         self._standing = Standing(costs.cost(costs.span(model.variables)[0]) if costs else None)
         self._in_turns = False
+        self._unchecked: tuple[_Runner, _Offer] | None = None
+        self._next_check = 0.0
         self._failure: RelsymError | None = None
 
-    def run(self, in_turns: bool, known: Outcome | None = None) -> Outcome:
+    def run(self, cores: int, known: Outcome | None = None) -> Outcome:
         """`known` holds a model to start from.
 
-        With `in_turns` one search runs at a time, in a fixed order, so that runs repeat.
+        With one core, one search runs at a time, in a fixed order, so that runs repeat.
         """
-        self._in_turns, start = in_turns and self._has_rivals, time.monotonic()
+        self._in_turns, self._began = cores == 1 and self._has_rivals, time.monotonic()
+        sharing = Sharing(cores)
         if known:
             self._standing = self._standing._replace(upper=known.cost, values=known.values)
         if self._standing.lower is not None:
             self._judge.bound(self._standing.lower)
             self._board.post(self._standing)
         with ExitStack() as self._cleanup:
+            wait = _LONGEST_WAIT
             while not (outcome := self._outcome()):
-                wait = self._start_those_due(time.monotonic() - start)
+                wait = min(wait, self._start_those_due(self._age))
+                if not self._in_turns and self._has_rivals:
+                    wait = min(wait, self._share_cores(sharing))
                 ready = readable([runner.child for runner in self._running], wait)
                 for runner in [runner for runner in self._running if runner.child in ready]:
                     if outcome := self._hear(runner):
                         return outcome
+                wait = self._check()
             return outcome
+
+    @property
+    def _age(self) -> float:
+        return time.monotonic() - self._began
+
+    def _share_cores(self, sharing: Sharing) -> float:
+        """Returns the seconds until it is due again."""
+        if sharing.due_in(self._age) <= 0:
+            chosen = sharing.to_run([runner.account for runner in self._running], self._age)
+            for runner in self._running:
+                if runner.account.is_paused != (pauses := runner.account not in chosen):
+                    runner.child.signal(signal.SIGSTOP if pauses else signal.SIGCONT)
+                    runner.account.is_paused = pauses
+        return sharing.due_in(self._age)
 
     def _start_those_due(self, elapsed: float) -> float:
         """Returns the seconds until the next is due."""
@@ -164,7 +194,8 @@ class Race:
         for end in (asleep, wake_up):
             self._cleanup.callback(os.close, end)
         child: Child[_Message, Answer | None] = self._cleanup.enter_context(Child(work))
-        self._running.append(_Runner(entrant, number, child, wake_up))
+        account = Account(entrant.share, entrant.threads)
+        self._running.append(_Runner(entrant, number, child, wake_up, account))
 
     def _hear(self, runner: _Runner) -> Outcome | None:
         heard: list[_Message] = []
@@ -177,6 +208,7 @@ class Race:
             failure = error
         self._take_in(runner, heard)
         answer = runner.child.result if runner.child.finished else None
+        self._check(at_once=bool(answer))
         if outcome := self._outcome(answer):
             self._reporter.stats(**runner.stats)
             self._reporter.stats(solver=runner.entrant.name, winner=runner.number)
@@ -189,28 +221,46 @@ class Race:
         return None
 
     def _take_in(self, runner: _Runner, heard: list[_Message]) -> None:
-        lower, upper, values = before = self._standing
-        offers = [message for message in heard if isinstance(message, _Offer)]
-        # Checking takes time, so of the models that have piled up only the best is checked.
-        for offer in offers if self._in_turns or not self._has_rivals else offers[-1:]:
-            if values is None or (
-                upper is not None and offer.cost is not None and offer.cost < upper
-            ):
-                self._judge.accept(*offer)
-                self._reporter.stats(solver=runner.entrant.name)
-                values, upper = offer
         for message in heard:
-            if isinstance(message, _Bound) and lower is not None and message.cost > lower:
-                self._judge.bound(lower := message.cost)
+            if isinstance(message, _Offer):
+                self._consider(runner, message)
+            elif isinstance(message, _Bound):
+                self._raise_bound(runner, message.cost)
             elif isinstance(message, Measured):
                 runner.stats.update(message.stats)
                 if runner.number == 1:
                     self._reporter.send(message)
             elif isinstance(message, Warned | Encoded):
                 self._reporter.send(message)
-        self._standing = Standing(lower, upper, values)
-        if upper is not None and (lower, upper) != before[:2] and self._has_rivals:
+
+    def _consider(self, runner: _Runner, offer: _Offer) -> None:
+        best = self._unchecked[1].cost if self._unchecked else self._standing.upper
+        is_first = self._standing.values is None and not self._unchecked
+        if is_first or (best is not None and offer.cost is not None and offer.cost < best):
+            self._unchecked, runner.account.found_model_at = (runner, offer), self._age
+            if self._in_turns or not self._has_rivals:
+                self._check(at_once=True)
+
+    def _raise_bound(self, runner: _Runner, cost: Fraction) -> None:
+        if self._standing.lower is not None and cost > self._standing.lower:
+            self._judge.bound(cost)
+            self._standing = self._standing._replace(lower=cost)
+            runner.account.raised_bound_at = self._age
+
+    def _check(self, at_once: bool = False) -> float:
+        """Checks the best new model if that is due. Returns the seconds until it is."""
+        if not self._unchecked:
+            return _LONGEST_WAIT
+        (runner, (values, cost)), lower, began = self._unchecked, self._standing.lower, self._age
+        if not at_once and began < self._next_check and cost != lower:
+            return self._next_check - began
+        self._judge.accept(values, cost)
+        self._reporter.stats(solver=runner.entrant.name)
+        self._standing, self._unchecked = Standing(lower, cost, values), None
+        self._next_check = self._age + min(_REST_PER_CHECK * (self._age - began), _LONGEST_REST)
+        if cost is not None and self._has_rivals:
             self._board.post(self._standing)
+        return _LONGEST_WAIT
 
     def _outcome(self, answer: Answer | None = None) -> Outcome | None:
         lower, upper, values = self._standing

@@ -18,6 +18,8 @@ from relsym.model.model import Model
 # Fewer literals than this load into a solver in no time.
 LEAST_LITERALS = 500_000
 _IDLE_ROUNDS = 4
+# With this few broken constraints, their number goes up and down by chance.
+_NEARLY_DONE = 30
 _PROGRESS = 0.9
 
 
@@ -38,7 +40,7 @@ def search(model: Model, seed: int, observer: Observer) -> Answer | None:
     values = np.zeros(count + 1, bool)
     chosen = np.ones(count + 1, bool)
     fewest, idle = np.inf, 0
-    while idle < _IDLE_ROUNDS:
+    while idle < (_IDLE_ROUNDS if fewest > _NEARLY_DONE else 10 * _IDLE_ROUNDS):
         for groups in blocks:
             again = groups[chosen[groups].any(axis=1)]
             values[again] = chosen[again] = False

@@ -21,12 +21,15 @@ def answer(
 ) -> Outcome:
     """A model, the best by the first objective, or "unsat". `known` is a model to start from."""
     reporter.stats(jobs=options.cores)
+    if task.model.has_empty_clause and not options.cluster:
+        reporter.stats(solver=options.solver or DEFAULT_SOLVER, conflicts=0)
+        return Outcome("unsat")
     start, costs = None, task.model.costs
     if known is not None and costs:
         known = task.model.completed(known)
         start = Outcome("sat", known, costs.cost(costs.paid(known)))
     race = Race(task.model, lineup(task, options, reporter), judge, reporter)
-    return race.run(options.cores == 1, start)
+    return race.run(options.cores, start)
 
 
 def distinct_models(

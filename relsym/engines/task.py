@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
@@ -11,17 +10,20 @@ from relsym.arrays import Array
 from relsym.events import Reporter
 from relsym.model.constraints import Budget
 from relsym.model.model import Model
+from relsym.passes.ranges import narrow_ranges
+from relsym.records import record
 
 if TYPE_CHECKING:
     from relsym.breaking.terms.online import OnlineBreaker
 
 
-@dataclass(frozen=True)
+@record
 class Task:
     """`model` has its symmetry broken. A search that is hindered by that may use `unbroken`.
 
     Each of `reorderings` gives the model broken in another order, for a rival SAT solver.
-    Without `uses_symmetry`, an engine must not look for symmetry by itself.
+    Without `uses_symmetry`, an engine must not look for symmetry by itself. `first` is a model of
+    `unbroken` that is known already.
     """
 
     model: Model
@@ -29,6 +31,7 @@ class Task:
     online: OnlineBreaker | None = None
     reorderings: Sequence[Callable[[], Model]] = ()
     uses_symmetry: bool = True
+    first: Array | None = None
 
     def after_optimum(self, cost: Fraction) -> Task:
         """The first objective is held at this cost, and the next takes its place."""
@@ -36,6 +39,7 @@ class Task:
         def advanced(model: Model) -> Model:
             model = model.copy()
             model.constraints.append(Budget("(objective)", model.objectives.pop(0), cost))
+            narrow_ranges(model)
             return model
 
         return Task(advanced(self.model), advanced(self.unbroken), uses_symmetry=self.uses_symmetry)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,9 +11,10 @@ from relsym.model.circuit import Circuit
 from relsym.model.clauses import TRUE
 from relsym.model.linear import Linear, TooLarge, check_magnitudes
 from relsym.model.variables import Variables
+from relsym.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Amounts:
     """Row i is `forms[i] / scale[i]` where the literal `defined[i]` holds, and else has no value.
 

@@ -97,6 +97,13 @@ class AtomTable:
         is_known = np.abs(variables) == TRUE
         return np.where(is_known, variables > 0, values[np.where(is_known, 0, variables)])
 
+    def squares(self) -> list[Array]:
+        """The literals of each predicate that has two places, both of one type."""
+        types = {name: self.problem.signatures[name].types for name in self.predicates}
+        return [
+            self.literal[self.grid(n)] for n, t in types.items() if len(t) == 2 and t[0] == t[1]
+        ]
+
     def variables_of(self, names: list[str]) -> Array:
         variables = join_arrays([self.variable[self.block(name)] for name in names])
         return variables[np.abs(variables) != TRUE]

@@ -9,9 +9,9 @@ import numpy as np
 from relsym.arrays import Array, expand, group_equal, place_in_run, split_groups
 from relsym.grounding.joins import Frame
 from relsym.model.clauses import FALSE, TRUE
-from relsym.model.constraints import AllDifferent
 from relsym.model.linear import Linear
 from relsym.model.model import Model
+from relsym.model.structures import AllDifferent
 from relsym.theory import logic
 from relsym.theory.uses import told_apart_in
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
+from relsym.records import record
 from relsym.theory import logic
 from relsym.theory.logic import Expression, Formula, Lookup, Variable
 from relsym.theory.problem import Problem
@@ -14,7 +14,7 @@ from relsym.theory.rewriting import as_atom, is_plain, substitute
 FEWEST_COMPARED_VALUES = 6
 
 
-@dataclass(frozen=True)
+@record
 class Schema:
     """For all bindings of the variables, one of the parts holds."""
 

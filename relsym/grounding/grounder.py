@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,11 +20,12 @@ from relsym.grounding.size import SizeGuard, estimate_join
 from relsym.model.clauses import Clauses
 from relsym.model.linear import TooLarge
 from relsym.model.model import Model
+from relsym.records import record
 from relsym.theory import logic
 from relsym.theory.problem import Problem, Rule
 
 
-@dataclass(frozen=True)
+@record
 class Grounding:
     """`instances` counts, for each rule, the bindings that the evidence leaves open."""
 

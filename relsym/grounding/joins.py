@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from relsym.arrays import Array, expand, group_equal, row_keys
+from relsym.records import record
 from relsym.theory import logic
 from relsym.theory.logic import Formula, Term, Variable
 from relsym.theory.problem import Problem
 from relsym.theory.rewriting import equated, is_plain
 
 
-@dataclass(frozen=True)
+@record
 class Frame:
     """`size` bindings. Each variable has a column of member indices."""
 
@@ -44,7 +44,7 @@ def as_matrix(columns: Sequence[Array], size: int) -> Array:
     return np.column_stack(columns) if columns else np.zeros((size, 0), np.int64)
 
 
-@dataclass(frozen=True)
+@record
 class Step:
     """One step of a join. `growth` estimates the factor by which it changes the row count.
 

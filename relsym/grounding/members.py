@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -15,6 +15,7 @@ from relsym.grounding.amounts import all_defined, both_defined, times
 from relsym.grounding.joins import Frame, as_matrix, match_rows, matched_pairs
 from relsym.model.arithmetic import possible_values
 from relsym.model.clauses import FALSE, TRUE, constants
+from relsym.records import record
 from relsym.syntax.constants import Entry
 from relsym.theory import logic
 from relsym.theory.logic import Term, Variable
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
     from relsym.grounding.evaluate import Evaluator
 
 
-@dataclass(frozen=True)
+@record
 class Cases:
     """The ways that some terms may turn out, for each binding.
 

@@ -13,9 +13,18 @@ from itertools import repeat
 
 import numpy as np
 
-from relsym.arrays import Array, by_length, distinct, group_equal, run_starts, sum_by
+from relsym.arrays import (
+    Array,
+    by_length,
+    distinct,
+    find_rows,
+    group_equal,
+    join_arrays,
+    run_starts,
+    sum_by,
+)
 from relsym.model.clauses import FALSE, TRUE, codes, constants, from_codes
-from relsym.model.gates import Disjunctions, Gates, MonotoneGates, Sums, Thresholds
+from relsym.model.gates import Disjunctions, Gates, MonotoneGates, Selections, Sums, Thresholds
 from relsym.model.linear import Linear
 from relsym.model.variables import Variables
 
@@ -104,7 +113,24 @@ class Circuit:
         return self.both(-self.both(left, -right), -self.both(-left, right))
 
     def is_zero(self, forms: Linear) -> Array:
-        return self.both(self.non_negative(forms), self.non_negative(-forms))
+        selections = [gates for gates in self.gates if isinstance(gates, Selections)]
+        if not selections or not len(forms.rows):
+            return self.both(self.non_negative(forms), self.non_negative(-forms))
+        # That a selection has a value is said by one of its own literals.
+        forms = forms.checked(self.variables).over_variables()
+        cases = Linear.stacked([gates.operands for gates in selections])
+        outputs = join_arrays([gates.outputs for gates in selections])
+        items = np.flatnonzero((forms.lengths[forms.rows] == 1) & np.isin(forms.literals, outputs))
+        values, rest = np.divmod(-forms.constant[forms.rows[items]], forms.weights[items])
+        known = np.column_stack([outputs[cases.rows], cases.weights])
+        found = find_rows(known, np.column_stack([forms.literals[items], values]))
+        result = np.zeros(len(forms), np.int32)
+        result[forms.rows[items]] = np.where(
+            (found < 0) | (rest != 0), FALSE, cases.literals[found]
+        )
+        others = forms.take(np.flatnonzero(result == 0))
+        result[result == 0] = self.both(self.non_negative(others), self.non_negative(-others))
+        return result
 
     def non_negative(self, forms: Linear) -> Array:
         """A literal for "this form is at least zero", for each form."""

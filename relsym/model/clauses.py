@@ -35,8 +35,10 @@ def replace_variables(literals: Array, meaning: Array) -> Array:
 
 
 def values_of(literals: Array, values: Array) -> Array:
-    """The value of each literal, where `values[v]` is that of variable v."""
-    return np.where(literals > 0, values[np.abs(literals)], 1 - values[np.abs(literals)])
+    """The value of each literal or constant, where `values[v]` is that of variable v."""
+    variables = np.abs(literals)
+    own = np.where(variables == TRUE, 1, values.take(variables, mode="clip"))
+    return np.where(literals > 0, own, 1 - own)
 
 
 class Clauses:

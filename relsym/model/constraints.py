@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
 from relsym.arrays import Array
+from relsym.model.clauses import values_of
 from relsym.model.costs import Costs
 from relsym.model.linear import Linear
+from relsym.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Constraint:
     rule: str
 
@@ -23,12 +24,16 @@ class Constraint:
         """The literals that it may need to be true, or large. A gate is defined only that far."""
         raise NotImplementedError
 
+    def holds(self, values: Array) -> bool:
+        """`values[v]` is the value of variable v."""
+        raise NotImplementedError
+
 
 def both_ways(*literals: Array) -> Array:
     return np.concatenate([sign * part for part in literals for sign in (1, -1)])
 
 
-@dataclass(frozen=True)
+@record
 class _Rows(Constraint):
     literals: Array
 
@@ -42,13 +47,19 @@ class AtLeastOne(_Rows):
     def wanted(self) -> Array:
         return self.literals
 
+    def holds(self, values: Array) -> bool:
+        return bool(values_of(self.literals, values).any(axis=1).all())
+
 
 class AtMostOne(_Rows):
     def wanted(self) -> Array:
         return -self.literals
 
+    def holds(self, values: Array) -> bool:
+        return bool((values_of(self.literals, values).sum(axis=1) <= 1).all())
 
-@dataclass(frozen=True)
+
+@record
 class Inequalities(Constraint):
     """Each form is at least zero. Weights are positive."""
 
@@ -60,8 +71,24 @@ class Inequalities(Constraint):
     def wanted(self) -> Array:
         return self.forms.literals
 
+    def holds(self, values: Array) -> bool:
+        return bool((self.forms.evaluate(values) >= 0).all())
 
-@dataclass(frozen=True)
+
+@record
+class Cuts(Constraint):
+    """Inequalities that follow from the rest, and serve only an engine with a linear relaxation."""
+
+    forms: Linear
+
+    def wanted(self) -> Array:
+        return self.forms.with_positive_weights().literals
+
+    def holds(self, values: Array) -> bool:
+        return bool((self.forms.evaluate(values) >= 0).all())
+
+
+@record
 class Budget(Constraint):
     """The cost is at most `most`. It keeps the optimum of an objective while the search goes on."""
 
@@ -75,16 +102,11 @@ class Budget(Constraint):
     def wanted(self) -> Array:
         return -self.costs.literals
 
-
-@dataclass(frozen=True)
-class AllDifferent(Constraint):
-    forms: Linear
-
-    def wanted(self) -> Array:
-        return both_ways(self.forms.literals)
+    def holds(self, values: Array) -> bool:
+        return self.costs.paid(values) <= self.most_units
 
 
-@dataclass(frozen=True)
+@record
 class Fixpoint(Constraint):
     """The `heads` are the least variables that each equal their body, which rises with them.
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from fractions import Fraction
 from functools import cached_property
 from operator import mul
@@ -14,11 +14,12 @@ import numpy as np
 from relsym.arrays import Array
 from relsym.model.clauses import TRUE, values_of
 from relsym.model.variables import Variables
+from relsym.records import record
 
 Payment = tuple[int, int | Fraction]
 
 
-@dataclass(frozen=True)
+@record
 class Costs:
     """A model's cost is `offset`, plus `unit` for each unit of weight times value of a literal.
 

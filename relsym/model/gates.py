@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -10,9 +10,10 @@ import numpy as np
 from relsym.arrays import Array, run_starts
 from relsym.model.clauses import values_of
 from relsym.model.linear import Linear
+from relsym.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Gates:
     """`rule` names the rule that first asked for them."""
 
@@ -27,7 +28,7 @@ class Gates:
         raise NotImplementedError
 
 
-@dataclass(frozen=True)
+@record
 class MonotoneGates(Gates):
     """One row of `inputs` for each gate. No output falls when an input rises."""
 
@@ -42,7 +43,7 @@ class Disjunctions(MonotoneGates):
         return values_of(self.inputs, values).max(axis=1, initial=0)
 
 
-@dataclass(frozen=True)
+@record
 class Sums(MonotoneGates):
     """Weights are positive, the heaviest first. Only thresholds read the outputs."""
 
@@ -57,7 +58,7 @@ class Sums(MonotoneGates):
         return (values_of(self.inputs, values) * self.weights).sum(axis=1)
 
 
-@dataclass(frozen=True)
+@record
 class Thresholds(MonotoneGates):
     """The one input is a sum, and the output says that it reaches the bound."""
 
@@ -67,7 +68,7 @@ class Thresholds(MonotoneGates):
         return values[self.inputs[:, 0]] >= self.bounds
 
 
-@dataclass(frozen=True)
+@record
 class Operations(Gates):
     """Integer gates over linear forms. `owners` gives the ascending gate of each operand."""
 
@@ -86,7 +87,9 @@ class Operations(Gates):
         """The gates that the mask keeps."""
         items = np.flatnonzero(kept[self.owners])
         owners = (np.cumsum(kept) - 1)[self.owners[items]]
-        return type(self)(self.rule, self.outputs[kept], owners, self.operands.take(items))
+        return replace(
+            self, outputs=self.outputs[kept], owners=owners, operands=self.operands.take(items)
+        )
 
     def operand(self, place: int) -> Linear:
         return self.operands.take(self.starts + place)
@@ -144,3 +147,17 @@ class Elements(Operations):
     def evaluate(self, values: Array) -> Array:
         conditions, picked = self.operands.evaluate(values).reshape(-1, 2).T
         return np.add.reduceat(conditions * picked, self.starts // 2)
+
+
+@record
+class Tables(Operations):
+    """The one operand picks from the gate's row of `entries`. The model keeps it inside the row."""
+
+    entries: Array
+
+    def subset(self, kept: Array) -> Self:
+        return replace(super().subset(kept), entries=self.entries[kept])
+
+    def evaluate(self, values: Array) -> Array:
+        places = self.operands.evaluate(values).clip(0, self.entries.shape[1] - 1)
+        return self.entries[np.arange(len(places)), places]

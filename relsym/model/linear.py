@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from relsym import limits
 from relsym.arrays import Array, expand, group_equal, join_arrays, sum_by
 from relsym.model.clauses import FALSE, TRUE, values_of
 from relsym.model.variables import Variables
+from relsym.records import record
 
 
 class TooLarge(Exception):
@@ -22,7 +22,7 @@ def check_magnitudes(magnitudes: Array) -> None:
         raise TooLarge
 
 
-@dataclass(frozen=True)
+@record
 class Linear:
     """Form i is `constant[i]` plus weight times value for each literal whose row is i.
 

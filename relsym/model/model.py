@@ -15,6 +15,7 @@ from relsym.model.constraints import AtLeastOne, AtMostOne, Constraint, Inequali
 from relsym.model.costs import Costs
 from relsym.model.linear import Linear
 from relsym.model.variables import Variables
+from relsym.records import record
 
 # The rule of the constraints that break symmetry, and of the atoms that it makes false.
 BREAKING, FIXING = "(symmetry)", "(fixed by symmetry)"
@@ -22,17 +23,28 @@ BREAKING, FIXING = "(symmetry)", "(fixed by symmetry)"
 _Kind = TypeVar("_Kind", bound=Constraint)
 
 
+@record
+class Requirement:
+    """Forms as they were required to be at least zero, and the constraints that they became."""
+
+    rule: str
+    forms: Linear
+    constraints: list[Constraint]
+
+
 @dataclass
 class Model:
     """Variables up to `decisions` are the user's: first the atoms, then the integer entries.
 
     `objectives` are in order of rank. What is added belongs to the rule `circuit.rule`.
+    `requirements` keep the sums in the shape that the rules gave them, for the passes to read.
     """
 
     circuit: Circuit
     decisions: int
     constraints: list[Constraint] = field(default_factory=list)
     objectives: list[Costs] = field(default_factory=list)
+    requirements: list[Requirement] = field(default_factory=list)
 
     @property
     def variables(self) -> Variables:
@@ -49,6 +61,7 @@ class Model:
             circuit=self.circuit.copy(),
             constraints=list(self.constraints),
             objectives=list(self.objectives),
+            requirements=list(self.requirements),
         )
 
     def all(self, kind: type[_Kind]) -> list[_Kind]:
@@ -92,7 +105,22 @@ class Model:
 
     def require(self, forms: Linear) -> None:
         """Each form is at least zero. Some say no more than a clause or an at-most-one group."""
-        forms = forms.checked(self.variables).over_variables().with_positive_weights()
+        forms, before = forms.checked(self.variables).over_variables(), len(self.constraints)
+        if len(forms):
+            self._state(forms.with_positive_weights())
+            self.requirements.append(
+                Requirement(self.circuit.rule, forms, self.constraints[before:])
+            )
+
+    def withdraw(self, requirement: Requirement, rows: Array) -> None:
+        """Drops these of its forms, which other constraints have come to imply."""
+        made = set(map(id, requirement.constraints))
+        self.constraints = [one for one in self.constraints if id(one) not in made]
+        self.requirements.remove(requirement)
+        self.circuit.rule = requirement.rule
+        self.require(requirement.forms.take(np.delete(np.arange(len(requirement.forms)), rows)))
+
+    def _state(self, forms: Linear) -> None:
         least, most = forms.span(self.variables)
         boolean = forms.total(self.variables.is_integer(forms.literals).astype(np.int64)) == 0
         lightest = forms.reduce_weights(np.minimum, 2**61)
@@ -105,6 +133,8 @@ class Model:
         is_exclusion = pending & boolean & ~is_clause & one_may_fail
         plain, clauses = forms.take(np.flatnonzero(is_clause)), self.new_clauses()
         clauses.add_ragged(plain.rows, plain.literals, len(plain))
+        pairs = plain.literals[plain.lengths[plain.rows] == 2].reshape(-1, 2)
+        self.circuit.note_exclusive(-pairs[(pairs < 0).all(axis=1)])
         needs_all = forms.take(np.flatnonzero(pending & boolean & (most < lightest)))
         clauses.add(needs_all.literals)
         self.add_clauses(clauses.normalised())
@@ -119,6 +149,13 @@ class Model:
         """The literals that the constraints need, and both ways round those that cost."""
         yield from (constraint.wanted() for constraint in self.constraints)
         yield from (both_ways(costs.literals) for costs in self.objectives)
+
+    def is_satisfied_by(self, values: Array) -> bool:
+        """For `completed` values."""
+        integers = self.variables.integers
+        low, high = self.variables.bounds(integers)
+        in_range = ((low <= values[integers]) & (values[integers] <= high)).all()
+        return bool(in_range) and all(constraint.holds(values) for constraint in self.constraints)
 
     def completed(self, values: Array) -> Array:
         """The value of each variable by its number, with those of the gates worked out afresh."""

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import unicodedata
-from dataclasses import dataclass
 
 from relsym.errors import InputError, printable, suggestion
+from relsym.records import record
 from relsym.view import Cell, View
 
 MARK = "●"
 
 
-@dataclass(frozen=True)
+@record
 class Grid:
     """`types` name the rows and the columns; a board has none."""
 

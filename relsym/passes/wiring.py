@@ -44,11 +44,24 @@ class Wiring:
         """The row of `sums` that each literal is a threshold of, or -1."""
         return self._sum.take(np.abs(literals), mode="clip")
 
+    def bounds(self, thresholds: Array) -> Array:
+        return self._bound[np.abs(thresholds)]
+
+    def terms(self, number: int) -> tuple[Array, Array]:
+        """The literals and the weights of one of the `sums`."""
+        start, stop = np.searchsorted(self.sums.rows, [number, number + 1])
+        return self.sums.literals[start:stop], self.sums.weights[start:stop]
+
+    def is_any_of_sum(self, variable: int, number: int) -> bool:
+        """Whether it is the disjunction of just the sum's literals, so it says that is above 0."""
+        inputs = self.inputs(np.array([variable]))[1]
+        return np.array_equal(np.sort(inputs), np.sort(self.terms(number)[0]))
+
     def slack(self, thresholds: Array) -> Linear:
         """For literals of thresholds, forms that are at least zero just when they are true."""
         forms = self.sums.take(self.sum_numbers(thresholds))
         signs = np.sign(thresholds).astype(np.int64)
-        reached = forms.shifted(-self._bound[np.abs(thresholds)])
+        reached = forms.shifted(-self.bounds(thresholds))
         return reached.scaled(signs).shifted((signs - 1) // 2).over_variables()
 
     def flattened(self, rows: Array, literals: Array) -> tuple[Array, Array]:

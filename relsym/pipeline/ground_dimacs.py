@@ -45,7 +45,7 @@ class GroundDimacs:
         with self._reporter.phase("symmetry"):
             return _detect_and_break(self.formula, first_free, self._options, self._reporter)
 
-    def task(self) -> Task:
+    def task(self, best_only: bool = False) -> Task:
         model = _with_addition(self.model, self.addition())
         self._reporter.stats(
             variables=model.variables.count, clauses=sum(map(len, model.constraints))

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from relsym.arrays import Array
-from relsym.breaking.terms.modes import Groups, break_symmetry, find_groups
+from relsym.breaking.terms.modes import Groups, LeadersOnly, break_symmetry, find_groups
 from relsym.checking.meaning import Extent
 from relsym.checking.reports import shown_rows
 from relsym.checking.verdict import check_model
@@ -20,7 +20,8 @@ from relsym.events import Reporter, RuleSize, Stats
 from relsym.grounding.grounder import ground
 from relsym.model.model import BREAKING, Model
 from relsym.options import Breaking, Layout, Order
-from relsym.passes.foundedness import state_fixpoints
+from relsym.passes.findings import Finds
+from relsym.passes.sequence import improved
 from relsym.pipeline.reading import Inputs
 from relsym.pipeline.solving import Classes, as_literals
 from relsym.symmetry.terms.canonical import ModelClasses
@@ -52,8 +53,9 @@ class GroundTheory:
         self.figures, problem = Stats(), inputs.problem
         with reporter.phase("grounding"):
             self.grounding = ground(problem, inputs.max_size)
-            state_fixpoints(self.grounding.model)
-        self.atoms, self.model = self.grounding.atoms, self.grounding.model
+        self.atoms, self._finds = self.grounding.atoms, Finds()
+        with reporter.phase("passes"):
+            self.model = improved(self.grounding.model, self.atoms.squares, self._finds)
         for rule in problem.rules if not inputs.is_markov else ():
             decides = rule.formula.is_open and rule.weight != 0
             if decides and not rule.declared and not self.grounding.instances[rule.name]:
@@ -69,11 +71,17 @@ class GroundTheory:
                 group = self.groups.evident
                 reporter.stats(group_order=order_text(group.order), structure=structure_text(group))
 
-    def task(self) -> Task:
-        """The model with its symmetry broken."""
-        options = self._options
+    def task(self, best_only: bool = False) -> Task:
+        """The model with its symmetry broken. With `best_only`, dearer models may be gone."""
+        options, first = self._options, None
+        is_free = options.order is None and options.layout == "auto"
+        if best_only and is_free and self._inputs.problem.spans:
+            from relsym.passes.horizon import shorten_horizon
+
+            with self._reporter.phase("passes"):
+                first = shorten_horizon(self.model, self._finds)
         with self._reporter.phase("breaking"):
-            breaking = break_symmetry(self.grounding, self.groups, options, self._inputs.boards)
+            breaking = self._broken(options)
             self.figures = breaking.figures
             model = breaking.model
             if options.symmetry == "cnf":
@@ -83,16 +91,20 @@ class GroundTheory:
                     model, self.atoms.boolean_decisions, options, self._reporter
                 )
         self._report_sizes(model)
-        is_free = options.order is None and options.layout == "auto"
         varies = is_free and self.groups is not None and options.symmetry != "online"
         reorderings = [partial(self._reordered, *choice) for choice in _REORDERINGS * varies]
         # An order that the user chose says which model they want.
         unbroken = self.model if is_free else model
-        return Task(model, unbroken, breaking.online, reorderings, options.symmetry != "none")
+        return Task(
+            model, unbroken, breaking.online, reorderings, options.symmetry != "none", first
+        )
 
     def _reordered(self, order: Order | None, layout: Layout) -> Model:
         options = replace(self._options, order=order, layout=layout)
-        return break_symmetry(self.grounding, self.groups, options, self._inputs.boards).model
+        return self._broken(options).model
+
+    def _broken(self, options: Breaking) -> LeadersOnly:
+        return break_symmetry(self.grounding, self.model, self.groups, options, self._inputs.boards)
 
     def _report_sizes(self, model: Model) -> None:
         """In constraints. An engine that encodes the model reports its clauses instead."""
@@ -108,6 +120,7 @@ class GroundTheory:
         ]
         self.figures["breaking_clauses"] = sizes[BREAKING]
         self._reporter.stats(**self.figures)
+        self._reporter.stats(found=self._finds.lines())
         self._reporter.stats(variables=model.variables.count, clauses=sizes.total(), rules=rules)
 
     def extents(self, values: Array) -> dict[str, Extent]:

@@ -6,7 +6,6 @@ import math
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from relsym import limits
@@ -14,6 +13,7 @@ from relsym.checking.reports import known_values
 from relsym.errors import Diagnostic, Findings, InputError, suggestion
 from relsym.events import Reporter
 from relsym.options import Reading
+from relsym.records import record
 from relsym.request import Request, Text
 from relsym.syntax.evidence import read_evidence
 from relsym.syntax.source import Source, Warn, read_bytes, read_source
@@ -31,7 +31,7 @@ _DIMACS = re.compile(r"\.(w?cnf|dimacs)(\.(gz|bz2|xz))?$|\.(gz|bz2|xz)$", re.IGN
 _NAMED_SHEET = re.compile(r"([!?]?\w+)=(.+)", re.DOTALL)
 
 
-@dataclass(frozen=True)
+@record
 class Inputs:
     """`shown` are the predicates to report, and `boards` the shapes of the types that are grids."""
 

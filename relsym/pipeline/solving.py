@@ -31,7 +31,7 @@ class Ground(Protocol):
 
     model: Model
 
-    def task(self) -> Task:
+    def task(self, best_only: bool = False) -> Task:
         """The model with its symmetry broken."""
 
     def rows(self, values: Array) -> Rows:
@@ -83,8 +83,10 @@ def solve(
     """Reports ever better models, then the status, then the `listed` models if any are wanted."""
     judge = _Judge(ground, reporter, numbered)
     status: Answer = "sat"
-    known = None
+    known = task.first
     with reporter.phase("solving"):
+        if known is not None and (costs := task.unbroken.costs):
+            judge.accept(known, costs.cost(costs.paid(known)))
         while task.model.objectives or not (listed or judge.settled):
             status, known, cost = answer(task, search, judge, reporter, known)
             if cost is None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import re
-from dataclasses import dataclass
 from importlib import import_module
 from typing import Literal
 
@@ -13,6 +12,7 @@ import numpy as np
 from relsym import limits
 from relsym.arrays import Array, place_in_run
 from relsym.errors import Diagnostic, InputError, plural
+from relsym.records import record
 from relsym.syntax.source import Warn, too_large
 
 _COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\0": "lzma"}
@@ -26,7 +26,7 @@ _LONG_OR_HARD = re.compile(rb"-?[0-9]{19,}|h")
 _STAND_IN = 2**62
 
 
-@dataclass(frozen=True)
+@record
 class Dimacs:
     """The clauses as written. `weights` has an entry for each clause of a WCNF; None is hard."""
 
@@ -115,7 +115,7 @@ def _decompressed(name: str, data: bytes) -> bytes:
     return data
 
 
-@dataclass(frozen=True)
+@record
 class _Header:
     kind: bytes
     variables: int

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from lark import Token
 
 from relsym.errors import Findings, InputError, suggestion
+from relsym.records import record
 from relsym.syntax.constants import Constant
 from relsym.syntax.evidence import read_evidence
 from relsym.syntax.formulas import FormulaBuilder, is_variable, within_nesting_limit
@@ -29,7 +30,7 @@ _EVIDENCE_FEATURES = {
 }
 
 
-@dataclass(frozen=True)
+@record
 class Program:
     """Every predicate in `domain` is still open; `starred` were declared closed."""
 

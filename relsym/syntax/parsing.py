@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import sys
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -55,7 +56,12 @@ _COMMENT_OR_STRING = re.compile(r'"(?:[^"\\\n]|\\.)*"|(?://|#)[^\n]*|/\*[\s\S]*?
 @cache
 def _parser(grammar: str) -> Lark:
     text = (shipped("grammars") / f"{grammar}.lark").read_text(encoding="utf-8")
-    return Lark(text, parser="lalr", maybe_placeholders=True, cache=_cache_file(grammar))
+    return Lark(
+        text,
+        parser="lalr",
+        maybe_placeholders=True,
+        cache=_cache_file(f"{grammar}-{zlib.crc32(text.encode()):x}"),
+    )
 
 
 def load_parsers() -> None:

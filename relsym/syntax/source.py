@@ -6,11 +6,11 @@ import codecs
 import os
 import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from relsym.errors import Diagnostic, InputError
+from relsym.records import record
 
 Warn = Callable[[Diagnostic], None]
 
@@ -23,7 +23,7 @@ _MARKS = (
 )
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Source:
     name: str
     text: str

@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any, Literal
 
 from relsym.errors import Findings, plural, suggestion
 from relsym.options import Header
+from relsym.records import record
 from relsym.syntax.cells import Row, constant_in, integer_in, number_in, read_rows, truth_in
 from relsym.syntax.constants import Constant, Entry
 from relsym.syntax.source import Place, Source, Warn
@@ -24,7 +24,7 @@ _TOTALS = {"total", "totals", "sum", "grand total"}
 _MOST_TITLE_ROWS = 10
 
 
-@dataclass(frozen=True)
+@record
 class Target:
     """What a table of rows fills. A type is filled like a predicate of one place.
 

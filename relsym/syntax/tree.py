@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
+from relsym.records import record
 from relsym.syntax.constants import Constant, Entry
 from relsym.syntax.source import Place, Source
 
 Sign = Literal["true", "false", "unknown"]
 
 
-@dataclass(frozen=True)
+@record
 class Binder:
     """A variable, with its type or the two ends of its range where they are written."""
 
@@ -23,7 +24,7 @@ class Binder:
     span: tuple[Node, ...] = ()
 
 
-@dataclass(frozen=True)
+@record
 class Node:
     """A formula or a term.
 
@@ -45,7 +46,7 @@ class Node:
             pending += [*node.children, *(end for binder in node.binders for end in binder.span)]
 
 
-@dataclass(frozen=True)
+@record
 class Listing:
     """A type, with its members where they are listed. `spans` are ranges with computed ends."""
 
@@ -55,7 +56,7 @@ class Listing:
     spans: tuple[Node, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Signature:
     """A declared name. A function or a table whose values are members has them as a last place.
 
@@ -94,7 +95,7 @@ class Signature:
         return tuple(name for place, name in enumerate(self.types) if place != self.value_place)
 
 
-@dataclass(frozen=True)
+@record
 class Statement:
     """A hard rule, a soft rule with its weight, or an objective. The first objective has rank 0."""
 
@@ -106,7 +107,7 @@ class Statement:
     rank: int = 0
 
 
-@dataclass(frozen=True)
+@record
 class WrittenDefinition:
     name: str
     parameters: tuple[Binder, ...]
@@ -126,7 +127,7 @@ class Domain:
         return {signature.name: signature for signature in self.signatures}
 
 
-@dataclass(frozen=True)
+@record
 class FactBatch:
     """Facts of one source with the same name, sign and number of arguments, by column."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from relsym.arrays import Array
 from relsym.errors import InputError, LimitError
+from relsym.records import record
 from relsym.syntax.constants import Constant, Entry, exact, spell, spell_atom, spell_entry
 from relsym.syntax.source import Place
 from relsym.syntax.tree import FactBatch, Signature
@@ -19,7 +20,7 @@ from relsym.theory.logic import Expression, Formula, Term, Variable
 from relsym.theory.rewriting import NEWS
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Type:
     """Members are in natural order. `start` numbers them among the terms of all types."""
 
@@ -48,7 +49,7 @@ class Type:
         return slice(self.start, self.start + len(self))
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Facts:
     """What the evidence says of one predicate or table.
 
@@ -78,7 +79,7 @@ class Facts:
         )
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Rule:
     """`variables` are the free ones. A hard rule has no weight.
 
@@ -95,7 +96,7 @@ class Rule:
     factor: Term | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Objective:
     """`sign` is 1 where less is better, and -1 where more is."""
 
@@ -105,7 +106,7 @@ class Objective:
     sign: int
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Definition:
     """`circle` names the definitions that it recurses with, itself among them, or none."""
 
@@ -123,7 +124,7 @@ class Definition:
 Statement = Rule | Objective | Definition
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Problem:
     """`objectives` are in order of rank. `spans` has the range of each unknown integer.
 

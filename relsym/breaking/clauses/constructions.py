@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 from itertools import chain
 
 import numpy as np
@@ -20,6 +20,7 @@ from relsym.breaking.leaders.chains import (
 from relsym.errors import InputError
 from relsym.model.clauses import Clauses
 from relsym.options import Construction, Order
+from relsym.records import record
 from relsym.symmetry.clauses.formula import Formula
 from relsym.symmetry.clauses.literals import LiteralGraph
 from relsym.symmetry.clauses.phases import phase_pivots
@@ -30,7 +31,7 @@ from relsym.symmetry.groups.symmetric_factors import SymmetricFactor, find_symme
 _MOST_DETECTIONS = 100
 
 
-@dataclass(frozen=True)
+@record
 class Addition:
     """Clauses that keep satisfiability and the optimum. New variables follow the formula's."""
 

@@ -7,13 +7,14 @@ Relational and DIMACS input share this module.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 import numpy as np
 
 from relsym.arrays import Array, find, group_equal, place_in_run, run_starts
 from relsym.model.clauses import FALSE, TRUE, Clauses, constants
 from relsym.options import Order
+from relsym.records import record
 
 # However small the formula, its chains may hold this many pairs.
 LEAST_BUDGET = 60_000
@@ -25,7 +26,7 @@ def _nothing() -> Array:
     return np.zeros(0, np.int64)
 
 
-@dataclass(frozen=True)
+@record
 class Chains:
     """Pairs are sorted by chain, then by position. A chain holds only if its conditions all do."""
 

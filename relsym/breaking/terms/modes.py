@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,6 +20,7 @@ from relsym.model.clauses import FALSE, TRUE, replace_variables
 from relsym.model.constraints import AtLeastOne
 from relsym.model.model import BREAKING, FIXING, Model
 from relsym.options import Breaking, Order
+from relsym.records import record
 from relsym.symmetry.terms.evidence import evidence_structure
 from relsym.symmetry.terms.group import TermGroup, find_term_group
 from relsym.theory.problem import Problem
@@ -33,7 +34,7 @@ _LEAST_MOVED_ATOMS = 4_000_000
 _AUTO_CONDITIONAL_SHARE = 4
 
 
-@dataclass(frozen=True)
+@record
 class Groups:
     """`hidden` ignores the evidence on open predicates; it is None where that is not wanted."""
 
@@ -41,7 +42,7 @@ class Groups:
     hidden: TermGroup | None = None
 
 
-@dataclass(frozen=True)
+@record
 class LeadersOnly:
     """A model that keeps at least one of each class of symmetric models, with an account."""
 
@@ -62,14 +63,16 @@ def find_groups(problem: Problem, mode: str) -> Groups | None:
 
 def break_symmetry(
     grounding: Grounding,
+    model: Model,
     groups: Groups | None,
     options: Breaking,
     boards: Mapping[str, tuple[int, int]],
 ) -> LeadersOnly:
+    """Adds to a copy of `model`, which is what the passes made of the grounding's."""
     widest = groups and (groups.hidden or groups.evident)
     if not groups or not widest or widest.is_trivial:
-        return LeadersOnly(grounding.model, Stats(order=None))
-    model = grounding.model.copy()
+        return LeadersOnly(model, Stats(order=None))
+    model = model.copy()
     direction = options.order or _aligned_direction(model)
     order = choose_order(
         grounding, groups.evident, widest.orbits(), direction, options.layout, boards

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -17,10 +16,11 @@ from relsym.grounding.grounder import Grounding
 from relsym.model.circuit import Circuit
 from relsym.model.clauses import FALSE
 from relsym.options import Layout, Order
+from relsym.records import record
 from relsym.symmetry.terms.group import TermGroup
 
 
-@dataclass(frozen=True)
+@record
 class AtomOrder:
     """`sequence` lists the atoms. The model that survives is the least one in `direction`.
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from relsym.arrays import Array, place_in_run
 from relsym.breaking.leaders.chains import LARGEST_FULLY_SWAPPED, Chains
 from relsym.breaking.terms.atom_images import atoms_per_term
 from relsym.breaking.terms.order import AtomOrder
+from relsym.records import record
 from relsym.symmetry.groups.decompose import Piece
 from relsym.symmetry.groups.families import (
     SMALL_GROUP,
@@ -24,7 +24,7 @@ from relsym.symmetry.terms.group import TermGroup
 _MOST_ORBITOPES = 500
 
 
-@dataclass(frozen=True)
+@record
 class Selection:
     """`families` and `rotations` are ranges of them: adjacent swaps, and whole cyclic groups."""
 

@@ -14,16 +14,16 @@ from typing import Any
 
 from ortools.sat.python import cp_model_helper
 
+from relsym.engines.cpsat.plans import Plan
 from relsym.engines.cpsat.translation import Translation
-from relsym.engines.cpsat.tuning import Tuning
 from relsym.engines.task import Observer
 from relsym.errors import RunError
 from relsym.events import Answer
-from relsym.model.model import Model
 
 # In CP-SAT's deterministic seconds. Later turns are longer, as each has to start afresh.
 FIRST_TURN, _TURN_GROWTH = 0.5, 4
-_FIRST_PATIENCE, _WATCH_INTERVAL = 1.0, 0.05
+# In seconds of its own work, of which a paused search does none.
+_FIRST_PATIENCE, _WATCH_INTERVAL = 2.0, 0.05
 _STATUS = cp_model_helper.CpSolverStatus
 
 
@@ -45,11 +45,11 @@ def solved(solver: Any, translation: Translation) -> Any:
     return response
 
 
-class _Search(cp_model_helper.SolutionCallback):
-    def __init__(self, model: Model, observer: Observer) -> None:
+class Attempts(cp_model_helper.SolutionCallback):
+    def __init__(self, plan: Plan, observer: Observer) -> None:
         super().__init__()
-        self._costs, self._observer = model.costs, observer
-        self._translation = Translation(model)
+        self._costs, self._observer, self._shared = plan.model.costs, observer, plan.shared
+        self._translation = Translation(plan.model)
         self._best: Fraction | None = None
         self._patience = _FIRST_PATIENCE
         self.conflicts = 0
@@ -70,12 +70,12 @@ class _Search(cp_model_helper.SolutionCallback):
             self._observer.bound(self._costs.cost(round(bound) + self._translation.offset))
 
     def _stop_when_behind(self, solver: Any, ended: threading.Event) -> None:
-        level_at = time.monotonic()
+        level_at = time.process_time()
         while not ended.wait(_WATCH_INTERVAL):
             upper = self._observer.standing().upper
             if upper is None or (self._best is not None and self._best <= upper):
-                level_at = time.monotonic()
-            elif time.monotonic() > level_at + self._patience:
+                level_at = time.process_time()
+            elif time.process_time() > level_at + self._patience:
                 self._patience *= 2
                 solver.stop_search()
                 return
@@ -83,7 +83,7 @@ class _Search(cp_model_helper.SolutionCallback):
     def attempt(self, parameters: str, seed: int) -> Answer | None:
         _, upper, values = self._observer.standing()
         if self._costs and upper is not None and values is not None:
-            self._translation.hint(values)
+            self._translation.hint(values, self._shared)
             self._translation.limit_cost(self._costs.units(upper))
             self._best = upper
         solver, ended = new_solver(parameters, seed), threading.Event()
@@ -106,12 +106,12 @@ class _Search(cp_model_helper.SolutionCallback):
         return "optimal" if response.status == _STATUS.OPTIMAL else None
 
 
-def search(model: Model, tuning: Tuning, seed: int, observer: Observer) -> Answer:
-    searching, turn = _Search(model, observer), FIRST_TURN
+def search(plan: Plan, seed: int, observer: Observer) -> Answer:
+    attempts, parameters, turn = Attempts(plan, observer), plan.tuning.first, FIRST_TURN
     while True:
         limit = f" max_deterministic_time: {turn}" if observer.takes_turns else ""
-        if answer := searching.attempt(tuning.parameters + limit, seed):
+        if answer := attempts.attempt(parameters + limit, seed):
             return answer
         if observer.takes_turns:
             observer.pass_turn()
-        seed, turn = seed + 1, turn * _TURN_GROWTH
+        parameters, seed, turn = plan.tuning.later, seed + 1, turn * _TURN_GROWTH

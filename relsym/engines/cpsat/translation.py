@@ -11,8 +11,8 @@ import numpy as np
 from ortools.sat.python import cp_model_helper
 
 from relsym.arrays import Array, find, find_rows
-from relsym.model import constraints, gates
-from relsym.model.clauses import codes, sorted_by_variable
+from relsym.model import constraints, gates, structures
+from relsym.model.clauses import TRUE, codes, sorted_by_variable
 from relsym.model.costs import Costs
 from relsym.model.linear import Linear
 from relsym.model.model import Model
@@ -30,6 +30,9 @@ class Translation:
     def __init__(self, model: Model) -> None:
         self.proto: Any = cp_model_helper.CpModelProto()
         self._model, self._add = model, self.proto.constraints.add
+        self._intervals: dict[tuple[int, ...], int] = {}
+        # Each helper that equals a form: its index, a batch of forms, and the row in that batch.
+        self._helpers: list[tuple[int, Linear, int]] = []
         decisions = np.arange(1, model.decisions + 1)
         paying = [-costs.literals for costs in model.objectives[:1]]
         self._needed = model.circuit.needed([*(c.wanted() for c in model.constraints), *paying])
@@ -78,12 +81,18 @@ class Translation:
         values[self.variables] = list(solution)[: len(self.variables)]
         return self._model.completed(values)
 
-    def hint(self, values: Array) -> None:
+    def hint(self, values: Array, shared: int) -> None:
+        """Starts from a model, of which the first `shared` variables are known."""
+        variables = self.variables[self.variables <= shared]
+        whole = self._model.completed(values)
+        hinted = np.clip(whole[variables], *self._model.variables.bounds(variables)).tolist()
+        indices = [*range(len(hinted)), len(self.variables), *(one[0] for one in self._helpers)]
+        batches = {id(forms): forms for _, forms, _ in self._helpers}
+        worked_out = {key: forms.evaluate(whole).tolist() for key, forms in batches.items()}
+        helpers = [worked_out[id(forms)][row] for _, forms, row in self._helpers]
         self.proto.clear_solution_hint()
-        low, high = self._model.variables.bounds(self.variables)
-        hinted = np.clip(self._model.completed(values)[self.variables], low, high)
-        self.proto.solution_hint.vars.extend(range(len(hinted) + 1))
-        self.proto.solution_hint.values.extend([*hinted.tolist(), 1])
+        self.proto.solution_hint.vars.extend(indices)
+        self.proto.solution_hint.values.extend([*hinted, 1, *helpers])
 
     def limit_cost(self, most_units: int) -> None:
         self.proto.objective.domain.clear()
@@ -145,26 +154,57 @@ class Translation:
         match constraint:
             case constraints.AtLeastOne() | constraints.AtMostOne():
                 pass
-            case constraints.Inequalities(_, forms):
+            case constraints.Inequalities(_, forms) | constraints.Cuts(_, forms):
                 for form in self._each(forms):
                     self.linear(form, (0, _GREATEST))
             case constraints.Budget(_, costs):
                 linear = self._add().linear
                 constant = self._set_sum(linear, costs)
                 linear.domain.extend((_LEAST, constraint.most_units - constant))
-            case constraints.AllDifferent(_, forms):
+            case structures.AllDifferent(_, forms):
                 expressions = self._add().all_diff.exprs
                 for form in self._affine(forms):
                     _fill(expressions.add(), form)
+            case structures.NoOverlap(_, tasks):
+                intervals = self._intervals_of(tasks)
+                self._add().no_overlap.intervals.extend(intervals)
+            case structures.Cumulative(_, tasks, demands, capacity):
+                intervals, resource = self._intervals_of(tasks), self._add().cumulative
+                resource.intervals.extend(intervals)
+                resource.capacity.offset = capacity
+                for demand in demands.tolist():
+                    resource.demands.add().offset = demand
+            case structures.Tour(_, _, tails, heads, literals):
+                circuit = self._add().circuit
+                circuit.tails.extend(tails.tolist())
+                circuit.heads.extend(heads.tolist())
+                circuit.literals.extend(self.indices(literals))
             case _:
                 raise TypeError(constraint)
+
+    def _intervals_of(self, tasks: structures.Tasks) -> list[int]:
+        """A task that needs several resources is one interval."""
+        columns = tasks.variables, tasks.offsets, tasks.lengths, tasks.present
+        keys = list(zip(*(column.tolist() for column in columns)))
+        for key, start, when in zip(
+            keys, self.indices(tasks.variables), self.indices(tasks.present)
+        ):
+            if key not in self._intervals:
+                _, offset, length, present = key
+                self._intervals[key], constraint = len(self.proto.constraints), self._add()
+                constraint.enforcement_literal.extend([when] * (present != TRUE))
+                _fill(constraint.interval.start, ([start], [1], offset))
+                _fill(constraint.interval.end, ([start], [1], offset + length))
+                constraint.interval.size.offset = length
+        return [self._intervals[key] for key in keys]
 
     def _affine(self, forms: Linear) -> list[_Form]:
         """The forms, each over one variable at most. Longer ones get a helper."""
         spans, affine = zip(*(end.tolist() for end in self._model.circuit.span(forms))), []
-        for form, span in zip(self._each(forms), spans):
+        for row, (form, span) in enumerate(zip(self._each(forms), spans)):
             if len(form[0]) > 1:
                 helper = self.new_variable(*span)
+                self._helpers.append((helper, forms, row))
                 self.linear(_less(form, helper), (0, 0))
                 form = [helper], [1], 0
             affine.append(form)
@@ -216,6 +256,16 @@ class Translation:
                 self.linear(([outputs[row]], [1], 0), _all_but(value), -literal - 1)
             for output, form in zip(outputs, self._each(cases)):
                 self.linear(_less(form, output), (0, 0))
+        elif isinstance(batch, gates.Tables):
+            for row, (form, entries) in enumerate(zip(self._each(batch.operands), batch.entries)):
+                output, place = outputs[row], self.new_variable(0, len(entries) - 1)
+                self._helpers.append((place, batch.operands, row))
+                self.linear(_less(form, place), (0, 0))
+                element = self._add().element
+                _fill(element.linear_index, ([place], [1], 0))
+                _fill(element.linear_target, ([output], [1], 0))
+                for entry in entries.tolist():
+                    element.exprs.add().offset = entry
         elif isinstance(batch, gates.Elements):
             owners, literals, picked = batch.cases
             for owner, form, when in zip(owners, self._each(picked), self.indices(literals)):

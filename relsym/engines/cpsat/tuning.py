@@ -1,22 +1,85 @@
-"""CP-SAT's parameters, chosen from what a model holds."""
+"""CP-SAT's parameters. No one set wins, so two searches with opposite strengths take part.
+
+One leans on the linear relaxation, and the other on propagation alone. Each begins with a short
+run on one thread, which settles easy problems soonest. Then neighbourhood and local search join it
+on further threads, and feed it better models.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import Literal
 
+from relsym.model.constraints import Cuts, Inequalities
+from relsym.model.gates import Tables
 from relsym.model.model import Model
+from relsym.model.structures import AllDifferent, Cumulative, Tour
+from relsym.records import record
+
+Style = Literal["relaxation", "propagation"]
+
+# Past this many variables, presolving twice costs more than a short run can gain.
+_MOST_VARIABLES_FOR_A_SHORT_RUN = 20_000
+_SHORT_RUN_SECONDS = 0.6
+_LIGHT_PRESOLVE = "cp_model_probing_level: 0 max_presolve_iterations: 1"
+_LINEARISATION = {"relaxation": 2, "propagation": 0}
+# The complete searches of each style, in the order in which more threads add them.
+_SUBSOLVERS = {
+    "relaxation": (
+        "max_lp",
+        "core",
+        "pseudo_costs",
+        "default_lp",
+        "reduced_costs",
+        "quick_restart",
+    ),
+    "propagation": ("no_lp", "quick_restart_no_lp", "core", "default_lp", "probing", "max_lp"),
+}
 
 
-@dataclass(frozen=True)
+@record
 class Tuning:
-    """`parameters` is in protobuf's text format."""
+    """The parameters of the first attempt and of the later ones, in protobuf's text format."""
 
-    parameters: str
+    first: str
+    later: str
 
 
-def tuning_for(model: Model, cores: int, uses_symmetry: bool) -> Tuning:
-    words = [] if uses_symmetry else ["symmetry_level: 0"]
-    words.append(
-        "num_workers: 1 linearization_level: 2" if cores == 1 else f"num_workers: {max(cores, 8)}"
-    )
-    return Tuning(" ".join(words))
+def styles_for(model: Model) -> tuple[Style, Style]:
+    """The more promising one first. Relaxations say little of schedules, peaks and tables."""
+    has_tables = any(isinstance(gates, Tables) for gates in model.circuit.gates)
+    has_sums = bool(model.costs or model.all(Inequalities) or model.all(Tour))
+    is_peak = model.costs is not None and len(model.costs.literals) == 1
+    has_clashes = any(isinstance(one, Cumulative | AllDifferent) for one in model.constraints)
+    if has_tables or has_clashes or is_peak or not has_sums:
+        return "propagation", "relaxation"
+    return "relaxation", "propagation"
+
+
+def suits_cpsat(model: Model) -> bool:
+    """Whether it has what clauses are poor at: structures, integers, or weights that differ."""
+    if any(model.all(kind) for kind in (Cumulative, Tour, AllDifferent, Cuts)):
+        return True
+    if not model.costs:
+        return False
+    weights = {*model.costs.weights.values()}
+    for forms in (one.forms for one in model.all(Inequalities)):
+        weights |= set() if (forms.weights == 1).all() else {0, 1}
+    return len(weights) > 1 or bool(model.variables.is_integer(model.costs.literals).any())
+
+
+def tuning_for(
+    model: Model, style: Style, threads: int, is_main: bool, finds_symmetry: bool
+) -> Tuning:
+    """The main search starts light. The other presolves in full, which some models need."""
+    symmetry = "" if finds_symmetry else "symmetry_level: 0"
+    common = f"{symmetry} {_LIGHT_PRESOLVE if is_main else ''}"
+    alone = f"num_workers: 1 linearization_level: {_LINEARISATION[style]}"
+    names = " ".join(f'subsolvers: "{name}"' for name in _SUBSOLVERS[style][: (threads + 1) // 2])
+    if threads == 1:
+        interleaved = f"num_workers: 1 interleave_search: true {names}"
+        return Tuning(f"{alone} {common}", f"{alone if is_main else interleaved} {common}")
+    later = f"num_workers: {threads} {names} {common}"
+    if not is_main or model.variables.count > _MOST_VARIABLES_FOR_A_SHORT_RUN:
+        return Tuning(later, later)
+    short = f"symmetry_level: 0 {_LIGHT_PRESOLVE} max_time_in_seconds: {_SHORT_RUN_SECONDS}"
+    return Tuning(f"{alone} {short}", later)

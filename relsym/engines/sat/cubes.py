@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import threading
 from collections import Counter
-from dataclasses import dataclass
 from typing import Any
 from uuid import uuid4
 
@@ -26,6 +25,7 @@ from relsym.events import Answer
 from relsym.model.clauses import Clauses
 from relsym.model.costs import Costs
 from relsym.options import Search
+from relsym.records import record
 from relsym.solver_names import DEFAULT_SOLVER
 
 # A cube that takes more conflicts is split, which also bounds the work left after a stop.
@@ -37,7 +37,7 @@ Cube = tuple[int, ...]
 _loaded = threading.local()
 
 
-@dataclass(frozen=True)
+@record
 class _Formula:
     """What a worker needs. Splitting on the user's `decisions` gives the most even halves."""
 
@@ -48,7 +48,7 @@ class _Formula:
     seed: int
 
 
-@dataclass(frozen=True)
+@record
 class Outcome:
     """A model, or a variable to split on, or neither when the cube is refuted."""
 

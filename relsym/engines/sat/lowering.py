@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import numpy as np
 
-from relsym.arrays import Array, expand, group_equal, run_starts
+from relsym.arrays import Array, expand, run_starts
 from relsym.model import arithmetic, gates
-from relsym.model.constraints import AllDifferent, Inequalities
+from relsym.model.constraints import Cuts, Inequalities
+from relsym.model.decompositions import decompose
 from relsym.model.linear import Linear
 from relsym.model.model import Model
-
-# All-different is stated value by value, unless that takes this many times more than by pairs.
-VALUES_PER_PAIR = 40
+from relsym.model.structures import AllDifferent, Cumulative, Tour
 
 
 def lowered(model: Model) -> Model:
     model = model.copy()
     circuit = model.circuit
-    for different in model.take_out(AllDifferent):
-        circuit.rule = different.rule
-        _all_different(model, different.forms)
+    model.take_out(Cuts)
+    for kind in (AllDifferent, Cumulative, Tour):
+        for structure in model.take_out(kind):
+            decompose(model, structure)
     defined: set[int] = set()
     while batches := _operations_to_define(model, defined):
         for batch in batches:
@@ -62,6 +62,8 @@ def _define(model: Model, batch: gates.Operations) -> None:
         case gates.Elements():
             owners, conditions, forms = batch.cases
             _equal_if(model, conditions, outputs.take(owners) - forms)
+        case gates.Tables():
+            _tables(model, batch)
         case gates.Selections():
             _selections(model, outputs, batch.operands)
         case gates.Products():
@@ -101,15 +103,10 @@ def _long_multiplication(model: Model, left: Linear, right: Linear) -> Linear:
     return right.scaled(least) + terms.summed(rows, len(left))
 
 
-def _all_different(model: Model, forms: Linear) -> None:
-    circuit, count = model.circuit, len(forms)
-    if arithmetic.possible_values(circuit, forms)[0].sum(dtype=float) > VALUES_PER_PAIR * count**2:
-        first, second = np.triu_indices(count, 1)
-        model.add(-circuit.is_zero(forms.take(first) - forms.take(second)))
-        return
-    _, values, literals = arithmetic.value_cases(circuit, forms)
-    distinct, groups = group_equal(values)
-    takers = Linear.of_literals(literals).summed(groups, len(distinct))
-    model.require((-takers).shifted(1))
-    if len(distinct) <= count:
-        model.require(takers.shifted(-1))
+def _tables(model: Model, batch: gates.Tables) -> None:
+    rows, places = expand(np.full(len(batch.outputs), batch.entries.shape[1]))
+    circuit, past = model.circuit, batch.operands.take(rows).shifted(-places)
+    elsewhere = -circuit.non_negative(past), circuit.non_negative(past.shifted(-1))
+    excess = Linear.of_literals(batch.outputs[rows]).shifted(-batch.entries.ravel())
+    for forms in (excess, -excess):
+        model.add(*elsewhere, circuit.non_negative(forms))

@@ -7,12 +7,19 @@ from relsym.engines.sat.oracle import Oracle
 from relsym.engines.sat.pacing import Pace
 from relsym.engines.task import Observer, Task
 from relsym.events import Answer
+from relsym.model.model import Model
 from relsym.options import Search
+from relsym.passes.choices import Choices
+from relsym.passes.increments import price_increments
+from relsym.passes.ranges import narrow_to_cost
 from relsym.solver_names import DEFAULT_SOLVER
 
 
 def search(task: Task, options: Search, observer: Observer) -> Answer:
-    encoding, reporter = Encoding(task.model, for_one_model=True), observer.reporter
+    encoding, reporter = (
+        Encoding(_suited(task.model, options, observer), for_one_model=True),
+        observer.reporter,
+    )
     encoding.report(reporter)
     oracle = Oracle(options.solver or DEFAULT_SOLVER, encoding.clauses, options.seed, task.online)
     pace = Pace(observer, oracle)
@@ -33,3 +40,15 @@ def search(task: Task, options: Search, observer: Observer) -> Answer:
     if satisfiable:
         observer.model(encoding.decode(oracle.values()), None)
     return "sat" if satisfiable else "unsat"
+
+
+def _suited(model: Model, options: Search, observer: Observer) -> Model:
+    """With the objective in steps, and with no digits for values that only dearer models have."""
+    if not model.costs:
+        return model
+    model = model.copy()
+    if (best := observer.standing().upper) is not None:
+        narrow_to_cost(model, best)
+    if options.strategy != "improve" and model.exclusion_blocks:
+        price_increments(model, Choices.of(model), as_steps=True)
+    return model

@@ -9,6 +9,7 @@ from relsym.model.constraints import Inequalities
 from relsym.model.gates import Operations, Sums
 from relsym.model.linear import Linear
 from relsym.model.model import Model
+from relsym.model.structures import Cumulative
 
 LARGE = 1_500_000
 
@@ -18,6 +19,10 @@ def encoding_is_large(model: Model) -> bool:
     for gates in model.circuit.gates:
         batches += [gates.forms] if isinstance(gates, Sums) else []
         batches += [gates.operands] if isinstance(gates, Operations) else []
+    for resource in model.all(Cumulative):
+        least, most = resource.tasks.starts.span(model.variables)
+        if len(least) * np.minimum(most - least, LARGEST_TOTALIZER).sum() > LARGE:
+            return True
     forms = Linear.stacked(batches)
     least, most = forms.span(model.variables)
     steps = np.maximum(forms.reduce_weights(np.gcd, 0), 1)

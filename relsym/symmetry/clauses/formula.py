@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 import numpy as np
 
 from relsym.arrays import Array, by_length, components, distinct, join_arrays
 from relsym.model.clauses import FALSE, TRUE, Clauses, codes, constants, from_codes
+from relsym.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Formula:
     """Each row of `exclusions` has at most one true literal. A true literal pays its weight.
 

@@ -8,7 +8,6 @@ split again in the same way. Only a component that will not split goes to nauty.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -23,6 +22,7 @@ from relsym.arrays import (
     split_groups,
     sum_by,
 )
+from relsym.records import record
 from relsym.symmetry.groups.families import SMALL_GROUP, Family, recognise
 from relsym.symmetry.groups.graphs import Graph
 from relsym.symmetry.groups.structure import Structure
@@ -31,7 +31,7 @@ from relsym.symmetry.groups.symmetric_factors import SymmetricFactor, find_symme
 _MOST_REFINEMENTS = 30
 
 
-@dataclass(frozen=True)
+@record
 class Piece:
     """A group that does not split. Its permutations number the points from 0, as in `points`.
 
@@ -45,7 +45,7 @@ class Piece:
     others: Array
 
 
-@dataclass(frozen=True)
+@record
 class Blocks:
     """Interchangeable rows of points. `inner` acts inside each row, and numbers the columns."""
 

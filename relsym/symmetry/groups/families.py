@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from relsym.arrays import Array, components, split_groups
+from relsym.records import record
 
 # Up to this order a group is broken by all its elements.
 SMALL_GROUP = 128
@@ -56,7 +56,7 @@ def element_order(permutation: Array) -> int:
     return math.lcm(*map(len, cycles(permutation)))
 
 
-@dataclass(frozen=True)
+@record
 class Family:
     """`points` is an orbit of `degree` points on which the group acts naturally, if there is one.
 

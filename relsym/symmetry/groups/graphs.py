@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import sys
 import zlib
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
 from relsym.arrays import Array, group_equal, inverse
+from relsym.records import record
 from relsym.symmetry.groups.structure import Structure
 
 # pynauty stores an adjacency matrix, and its search slows down with the square of this.
@@ -31,7 +32,7 @@ def load_igraph() -> Any:
     return igraph
 
 
-@dataclass(frozen=True)
+@record
 class Graph:
     """Undirected and simple. Only the first `points` vertices matter to the caller."""
 

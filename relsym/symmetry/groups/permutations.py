@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 
 from relsym.arrays import Array, expand, join_arrays
+from relsym.records import record
 
 # The points that it moves, and their images.
 SparsePermutation = tuple[Array, Array]
@@ -17,7 +17,7 @@ def swap(left: Array, right: Array) -> SparsePermutation:
     return np.concatenate([left, right]), np.concatenate([right, left])
 
 
-@dataclass(frozen=True)
+@record
 class Permutations:
     """`count` permutations. Permutation `owner[i]` maps `source[i]` to `target[i]`."""
 

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from relsym.arrays import Array, distinct, find_rows, group_equal, mix, sum_by
+from relsym.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Relation:
     """Distinct pairs of a tuple and its colour. Symmetries never mix two relations."""
 
@@ -21,7 +21,7 @@ class Relation:
         return Relation(self.rows[kept], self.colours[kept])
 
 
-@dataclass(frozen=True)
+@record
 class Structure:
     colours: Array
     relations: tuple[Relation, ...]

@@ -9,7 +9,6 @@ generators, so a wrong guess can cost speed but never soundness.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 from random import Random
@@ -17,6 +16,7 @@ from random import Random
 import numpy as np
 
 from relsym.arrays import Array, find, group_equal, mix
+from relsym.records import record
 from relsym.symmetry.groups.graphs import Graph
 
 _MOST_ROUNDS = 4
@@ -26,7 +26,7 @@ _CENTRES_TRIED = 4
 _RANDOM_PRODUCTS, _FACTORS_A_PRODUCT = 12, 15
 
 
-@dataclass(frozen=True)
+@record
 class SymmetricFactor:
     """`swaps[i - 1]` exchanges lines 0 and i."""
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
+from relsym.records import record
 from relsym.symmetry.groups.structure import Relation, Structure
 from relsym.syntax.source import Place
 from relsym.theory.inference import is_range
@@ -14,7 +14,7 @@ from relsym.theory.problem import Problem, Statement
 from relsym.theory.uses import named_members, numeric_types
 
 
-@dataclass(frozen=True)
+@record
 class Pin:
     """Terms that no symmetry may move, because a rule names one or computes with their type."""
 

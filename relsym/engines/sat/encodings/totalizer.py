@@ -8,15 +8,15 @@ A balanced tree is the totalizer of Bailleux and Boufkhad; a chain is the sequen
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from relsym.arrays import Array, distinct
 from relsym.model.clauses import FALSE, TRUE, Clauses
+from relsym.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Plan:
     """The shape of a totalizer.
 

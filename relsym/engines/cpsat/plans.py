@@ -1,0 +1,41 @@
+"""Which form of the model each CP-SAT search gets, and with what parameters."""
+
+from __future__ import annotations
+
+from relsym.engines.cpsat.tuning import Tuning, styles_for, tuning_for
+from relsym.engines.task import Task
+from relsym.model.model import FIXING, Model
+from relsym.records import record
+
+
+@record
+class Plan:
+    """Only the first `shared` variables mean the same to every search."""
+
+    model: Model
+    tuning: Tuning
+    shared: int
+
+
+def plan_for(task: Task, number: int, threads: int) -> Plan:
+    """Search 0 is the main one. Each pair of searches has both styles.
+
+    Chains starve a search for better models, since they forbid nearly every small change. So only
+    the atoms that symmetry fixes go to the main search for an optimum; the other has the chains.
+    Without an objective the hard part is mostly the refutation, so it is the other way round.
+    """
+    is_main = number % 2 == 0
+    model = task.model if is_main != bool(task.model.costs) else _without_chains(task)
+    finds_symmetry = task.uses_symmetry and len(task.model.constraints) == len(
+        task.unbroken.constraints
+    )
+    style = styles_for(task.unbroken)[number % 2]
+    tuning = tuning_for(model, style, threads, is_main, finds_symmetry)
+    return Plan(model, tuning, task.unbroken.variables.count)
+
+
+def _without_chains(task: Task) -> Model:
+    model = task.unbroken.copy()
+    model.constraints += [one for one in task.model.constraints if one.rule == FIXING]
+    # Neighbourhood search needs a model to start from more than it needs the fixed atoms.
+    return model if task.first is None or model.is_satisfied_by(task.first) else task.unbroken

@@ -1,0 +1,101 @@
+"""States each structure with clauses and sums, for an engine that has no reasoning of its own."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from relsym.arrays import Array, expand, find_rows, group_equal
+from relsym.model import arithmetic
+from relsym.model.circuit import Circuit
+from relsym.model.constraints import Constraint
+from relsym.model.linear import Linear
+from relsym.model.model import Model
+from relsym.model.structures import AllDifferent, Cumulative, NoOverlap, Tasks, Tour
+
+# All-different is stated value by value, unless that takes this many times more than by pairs.
+VALUES_PER_PAIR = 40
+# A resource is looked at at every time, unless there are more times than this for each task.
+TIMES_PER_TASK = 30
+
+
+def decompose(model: Model, structure: Constraint) -> None:
+    model.circuit.rule = structure.rule
+    match structure:
+        case AllDifferent():
+            _all_different(model, structure.forms)
+        case NoOverlap():
+            _no_overlap(model, structure.tasks)
+        case Cumulative():
+            _cumulative(model, structure)
+        case Tour():
+            _tour(model, structure)
+
+
+def _all_different(model: Model, forms: Linear) -> None:
+    circuit, count = model.circuit, len(forms)
+    if arithmetic.possible_values(circuit, forms)[0].sum(dtype=float) > VALUES_PER_PAIR * count**2:
+        first, second = np.triu_indices(count, 1)
+        model.add(-circuit.is_zero(forms.take(first) - forms.take(second)))
+        return
+    _, values, literals = arithmetic.value_cases(circuit, forms)
+    distinct, groups = group_equal(values)
+    takers = Linear.of_literals(literals).summed(groups, len(distinct))
+    model.require((-takers).shifted(1))
+    if len(distinct) <= count:
+        model.require(takers.shifted(-1))
+
+
+def _no_overlap(model: Model, tasks: Tasks) -> None:
+    first, second = np.triu_indices(len(tasks), 1)
+    orders = [
+        model.circuit.non_negative(
+            (tasks.starts.take(late) - tasks.starts.take(early)).shifted(-tasks.lengths[early])
+        )
+        for early, late in ((first, second), (second, first))
+    ]
+    model.add(-tasks.present[first], -tasks.present[second], *orders)
+
+
+def running_at(circuit: Circuit, tasks: Tasks, moments: Linear) -> tuple[Array, Array, Array]:
+    """For every moment and task: the moment, the task, and a literal for "it is running then"."""
+    rows, which = expand(np.full(len(moments), len(tasks)))
+    since = moments.take(rows) - tasks.starts.take(which)
+    ended = circuit.non_negative(since.shifted(-tasks.lengths[which]))
+    reasons = np.concatenate([-circuit.non_negative(since), ended, -tasks.present[which]])
+    return rows, which, -circuit.any_of(np.tile(np.arange(len(rows)), 3), reasons, len(rows))
+
+
+def room_at(circuit: Circuit, resource: Cumulative, moments: Linear) -> Linear:
+    """The capacity that is left at each moment."""
+    rows, which, running = running_at(circuit, resource.tasks, moments)
+    capacities = np.full(len(moments), resource.capacity)
+    return Linear(capacities, rows, -resource.demands[which], running).over_variables()
+
+
+def start_times(circuit: Circuit, tasks: Tasks) -> range:
+    least, most = tasks.starts.span(circuit.variables)
+    return range(int(least.min()), int(most.max()) + 1)
+
+
+def _cumulative(model: Model, resource: Cumulative) -> None:
+    times, moments = start_times(model.circuit, resource.tasks), resource.tasks.starts
+    if len(times) <= TIMES_PER_TASK * len(resource.tasks):
+        moments = Linear.of(np.array(times))
+    model.require(room_at(model.circuit, resource, moments))
+
+
+def _tour(model: Model, tour: Tour) -> None:
+    """Places rise along every arc but the one into node 0, so every cycle passes through it."""
+    taken = Linear.of_literals(tour.literals)
+    for ends in (tour.tails, tour.heads):
+        model.require(taken.summed(ends, tour.nodes).shifted(-1))
+        model.require((-taken).summed(ends, tour.nodes).shifted(1))
+    arcs = np.column_stack([tour.tails, tour.heads])
+    back = find_rows(arcs, arcs[:, ::-1])
+    pairs = np.flatnonzero((back >= 0) & (tour.tails < tour.heads) & (tour.nodes > 2))
+    model.add(-tour.literals[pairs], -tour.literals[back[pairs]])
+    ones = np.ones(tour.nodes - 1, np.int64)
+    places = Linear.of_literals(model.variables.fresh_integers(ones, ones * (tour.nodes - 1)))
+    inner = np.flatnonzero((arcs > 0).all(axis=1))
+    rise = places.take(tour.heads[inner] - 1) - places.take(tour.tails[inner] - 1)
+    model.add(-tour.literals[inner], model.circuit.non_negative(rise.shifted(-1)))

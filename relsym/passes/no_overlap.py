@@ -1,0 +1,159 @@
+"""Takes: clauses that keep pairs of integers apart. Yields: no-overlap and all-different.
+
+Tasks with starts x + o and y + u, and lengths d and e, do not overlap if y - x >= d + o - u or
+x - y >= e + u - o. So one task and a gap fix the offset and the length of another, and a set of
+tasks with just the right gap between every two is one constraint. Where the gaps are wider than
+any lengths explain, as with setup times, the clauses stay and the constraint is only added.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from relsym.model.clauses import TRUE
+from relsym.model.constraints import AtLeastOne
+from relsym.model.decompositions import decompose
+from relsym.model.gates import Selections
+from relsym.model.model import Model
+from relsym.model.structures import AllDifferent, NoOverlap, Tasks
+from relsym.passes.findings import Finds
+from relsym.passes.gaps import gaps_in
+from relsym.passes.wiring import Wiring
+
+_SMALLEST = 3
+# The search for cliques ends after so many tests, and so many more for each gap that it explains.
+_TESTS, _TESTS_PER_GAP = 100_000, 30
+
+# An integer with the literal that says that its task is there.
+_Node = tuple[int, int]
+_Gap = tuple[_Node, _Node, int, int]
+
+
+class _Task(NamedTuple):
+    node: _Node
+    offset: int
+    length: int
+
+    def gap_to(self, other: _Task) -> _Gap:
+        shift = self.offset - other.offset
+        return self.node, other.node, self.length + shift, other.length - shift
+
+
+def _mirrored(gap: _Gap) -> _Gap:
+    return gap[1], gap[0], gap[3], gap[2]
+
+
+def find_no_overlaps(model: Model, finds: Finds) -> None:
+    if len(model.variables.integers) < _SMALLEST or not model.circuit.gates:
+        return
+    wiring, graph, read = Wiring(model.circuit), _Graph(), {}
+    for number, batch in enumerate(model.constraints):
+        if isinstance(batch, AtLeastOne) and (np.abs(batch.literals) > model.decisions).any():
+            gaps = gaps_in(model.circuit, wiring, batch.literals)
+            columns = np.hstack([gaps.variables, gaps.present, gaps.leads]).tolist()
+            keys = [((x, a), (y, b), p, q) for x, y, a, b, p, q in columns]
+            graph.add(keys, batch.rule)
+            read[number] = batch, gaps, keys
+    cliques = [*graph.exact_cliques(), *graph.loose_cliques()]
+    for number, (batch, gaps, keys) in read.items():
+        is_left = ~gaps.is_whole
+        is_left[gaps.origins[np.array([key not in graph.covered for key in keys], bool)]] = True
+        model.constraints[number] = AtLeastOne(batch.rule, batch.literals[is_left])
+    model.constraints = [one for one in model.constraints if len(one)]
+    for rule, clique in cliques:
+        _add(model, rule, clique, finds)
+
+
+def _add(model: Model, rule: str, clique: list[_Task], finds: Finds) -> None:
+    variables, present, offsets, lengths = np.array([(*t.node, *t[1:]) for t in sorted(clique)]).T
+    tasks = Tasks(
+        variables.astype(np.int32), offsets - offsets[0], lengths, present.astype(np.int32)
+    )
+    if (lengths > 1).any() or (present != TRUE).any():
+        model.constraints.append(NoOverlap.of(rule, tasks))
+        finds.add(rule, "no-overlap constraint")
+        return
+    finds.add(rule, "all-different constraint")
+    selected = [gates.outputs for gates in model.circuit.gates if isinstance(gates, Selections)]
+    if selected and np.isin(variables, np.concatenate(selected)).all():
+        # Their values are atoms already, so no integer is needed at all.
+        decompose(model, AllDifferent(rule, tasks.starts))
+    else:
+        model.constraints.append(AllDifferent(rule, tasks.starts))
+
+
+class _Graph:
+    """`covered` holds the gaps, both ways round, that the cliques so far say too."""
+
+    def __init__(self) -> None:
+        self._rules: dict[_Gap, str] = {}
+        self._around: dict[_Node, list[_Gap]] = defaultdict(list)
+        self._tests_left = _TESTS
+        self.covered: set[_Gap] = set()
+
+    def add(self, gaps: list[_Gap], rule: str) -> None:
+        for gap in gaps:
+            if gap not in self._rules:
+                self._rules[gap] = self._rules[_mirrored(gap)] = rule
+                self._around[gap[0]].append(gap)
+                self._around[gap[1]].append(_mirrored(gap))
+
+    def exact_cliques(self) -> Iterator[tuple[str, list[_Task]]]:
+        for gap, rule in self._rules.items():
+            if gap in self.covered or gap[0] > gap[1] or self._tests_left < 0:
+                continue
+            # The integer is the start, or the end, or the tasks have length one.
+            lengths = dict.fromkeys(d for d in (gap[2], gap[3], 1) if 0 < d < gap[2] + gap[3])
+            clique = max((self._grown(gap, length) for length in lengths), key=len)
+            if len(clique) >= _SMALLEST:
+                gaps = {a.gap_to(b) for a in clique for b in clique if a is not b}
+                if 3 * len(new := gaps - self.covered) >= len(gaps):
+                    self._tests_left += _TESTS_PER_GAP * len(new)
+                    self.covered |= new
+                    yield rule, clique
+
+    def _grown(self, seed: _Gap, length: int) -> list[_Task]:
+        def task_at(gap: _Gap) -> _Task:
+            return _Task(gap[1], length - gap[2], gap[2] + gap[3] - length)
+
+        def fitting(task: _Task, others: list[_Task]) -> list[_Task]:
+            self._tests_left -= len(others)
+            return [other for other in others if task.gap_to(other) in self._rules]
+
+        clique = [_Task(seed[0], 0, length), task_at(seed)]
+        around = [task for task in map(task_at, self._around[seed[0]]) if task.length > 0]
+        candidates = fitting(clique[1], around)
+        # Those that fit most of a sample go first, so that a chance fit does not spoil the clique.
+        sample = candidates[:: len(candidates) // 8 + 1]
+        candidates.sort(key=lambda task: -len(fitting(task, sample)))
+        while candidates:
+            clique.append(candidates[0])
+            candidates = fitting(candidates[0], candidates[1:])
+        return clique
+
+    def loose_cliques(self) -> Iterator[tuple[str, list[_Task]]]:
+        """A task's length is its least lead over the others."""
+        leads: dict[_Node, dict[_Node, int]] = defaultdict(dict)
+        for x, y, p, q in (left := [gap for gap in self._rules if gap not in self.covered]):
+            if min(p, q) > 0 and p + q > 2:
+                leads[x][y] = p
+        done: set[tuple[_Node, _Node]] = set()
+        for gap in left:
+            x, y = gap[:2]
+            if y not in leads[x] or (x, y) in done or self._tests_left < 0:
+                continue
+            nodes, candidates = [x], [y, *leads[x]]
+            while candidates:
+                self._tests_left -= len(candidates)
+                nodes.append(candidates[0])
+                candidates = [node for node in candidates if node in leads[nodes[-1]]]
+            pairs = {(a, b) for a in nodes for b in nodes if a != b}
+            if len(nodes) >= _SMALLEST and 2 * len(pairs - done) >= len(pairs):
+                self._tests_left += _TESTS_PER_GAP * len(pairs)
+                done |= pairs
+                tasks = [_Task(a, 0, min(leads[a][b] for b in nodes if b != a)) for a in nodes]
+                yield self._rules[gap], tasks

@@ -1,0 +1,57 @@
+"""The passes that keep every model, in their order.
+
+Structures go first, while the gates are still as the rules made them. Ranges come next, since
+workloads are measured in them. Totals add up what all of those yield, and may narrow ranges again.
+Passes are imported where they are used, so that a small problem without integers starts sooner.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from relsym.arrays import Array
+from relsym.model.constraints import Fixpoint
+from relsym.model.model import Model
+from relsym.passes.choices import Choices
+from relsym.passes.findings import Finds
+from relsym.passes.increments import price_increments
+from relsym.passes.paid_bins import bound_paid_bins
+from relsym.passes.ranges import narrow_ranges
+from relsym.passes.shared_totals import add_shared_totals
+from relsym.passes.totals import MOST_TERMS, add_totals
+from relsym.passes.units import open_units
+
+
+def improved(model: Model, squares: Callable[[], Sequence[Array]], finds: Finds) -> Model:
+    """The same models, as far as the user's variables go, at the same costs."""
+    model = model.copy()
+    open_units(model)
+    if len(model.variables.integers):
+        _find_structures(model, finds)
+    if model.all(Fixpoint):
+        from relsym.passes.foundedness import state_fixpoints
+        from relsym.passes.tours import find_tours
+
+        find_tours(model, squares(), finds)
+        state_fixpoints(model)
+    bound_paid_bins(model, finds)
+    if model.costs or any(len(one.forms.rows) <= MOST_TERMS for one in model.requirements):
+        choices = Choices.of(model)
+        add_totals(model, choices, finds)
+        add_shared_totals(model, choices, finds)
+        finds.add("objective", "least cost", price_increments(model, choices, as_steps=False))
+        narrow_ranges(model)
+    return model
+
+
+def _find_structures(model: Model, finds: Finds) -> None:
+    from relsym.passes.cost_tables import tabulate_costs
+    from relsym.passes.cumulative import find_cumulatives
+    from relsym.passes.no_overlap import find_no_overlaps
+    from relsym.passes.workloads import bound_workloads
+
+    find_cumulatives(model, finds)
+    find_no_overlaps(model, finds)
+    tabulate_costs(model, finds)
+    finds.add("ranges", "narrower integer", narrow_ranges(model))
+    bound_workloads(model, finds)

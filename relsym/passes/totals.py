@@ -1,0 +1,116 @@
+"""Takes: a rule's sums, one for each value of a function or each row of a table.
+Yields: their total, with the function's atoms gone, and what that total leaves for each sum.
+
+Every item is in exactly one bin. So the rows "limit * paid(b) - load(b) >= 0" add up to
+"limit * paid bins - all sizes >= 0". If a total is a plain number, no single row can exceed it.
+"""
+
+from __future__ import annotations
+
+from itertools import combinations, islice
+
+import numpy as np
+
+from relsym.arrays import Array, components, group_equal, split_groups
+from relsym.model.constraints import Cuts
+from relsym.model.gates import Maxima
+from relsym.model.linear import Linear
+from relsym.model.model import Model
+from relsym.passes.choices import Choices
+from relsym.passes.findings import Finds
+
+MOST_TERMS = 300_000
+_MOST_PAIRS_OF_RULES = 200
+_MOST_PARTS = 200
+
+
+def add_totals(model: Model, choices: Choices, finds: Finds) -> None:
+    families = [(rule, _tightened(forms)) for rule, forms in _families(model, choices)]
+    for rule, forms in families:
+        model.circuit.rule = rule
+        for rows in _linked_rows(forms, choices):
+            part = forms.take(rows)
+            finds.add(rule, "implied total", _conclude(model, part, _total(part, choices)))
+    sums = [(rule, forms, _sum(forms)) for rule, forms in families]
+    for (rule, forms, total), (_, others, other) in islice(
+        combinations(sums, 2), _MOST_PAIRS_OF_RULES
+    ):
+        if len(total.rows) and np.array_equal(total.literals, other.literals):
+            factors = abs(int(other.weights[0])), abs(int(total.weights[0]))
+            if (
+                max(factors) < 2**15
+                and not (total.weights * factors[0] + other.weights * factors[1]).any()
+            ):
+                model.circuit.rule = rule
+                both = Linear.stacked([_times(forms, factors[0]), _times(others, factors[1])])
+                finds.add(rule, "implied total", _conclude(model, both, _sum(both)))
+
+
+def _families(model: Model, choices: Choices) -> list[tuple[str, Linear]]:
+    """Batches of forms that are at least zero, less those that just say what a function is."""
+    found = [(one.rule, one.forms) for one in model.requirements]
+    found += [(one.rule, one.forms) for one in model.all(Cuts)]
+    for gates in model.circuit.gates:
+        if isinstance(gates, Maxima) and (choices.groups(gates.operands.literals) >= 0).any():
+            lead = Linear.of_literals(gates.outputs[gates.owners]) - gates.operands
+            found.append((gates.rule, lead.over_variables()))
+    return [
+        (rule, forms)
+        for rule, forms in found
+        if len(forms) > 1
+        and len(forms.rows) <= MOST_TERMS
+        and forms.magnitudes(model.variables).sum() < 2**44
+        and len(choices.least_taken_out(forms).rows)
+    ]
+
+
+def _tightened(forms: Linear) -> Linear:
+    """3 a + 3 b <= 8 is 3 a + 3 b <= 6. The scale stays, so that the rows still add up."""
+    divisors = np.maximum(forms.reduce_weights(np.gcd, 0), 1)
+    return forms.shifted(-(forms.constant % divisors))
+
+
+def _times(forms: Linear, factor: int) -> Linear:
+    return forms.scaled(np.full(len(forms), factor))
+
+
+def _sum(forms: Linear) -> Linear:
+    return forms.summed(np.zeros(len(forms), np.int64), 1).over_variables()
+
+
+def _linked_rows(forms: Linear, choices: Choices) -> list[Array]:
+    """The sets of rows that share entries of functions, such as the groups of one week."""
+    groups = choices.groups(forms.literals)
+    rows, groups = forms.rows[groups >= 0], groups[groups >= 0]
+    labels = components(len(forms) + len(choices.sizes), rows, len(forms) + groups)[: len(forms)]
+    parts = [part for part in split_groups(labels) if len(part) > 1]
+    return parts if len(parts) <= _MOST_PARTS else []
+
+
+def _total(forms: Linear, choices: Choices) -> Linear:
+    """At least the sum of the forms: each entry of a function is given its best value."""
+    total = -choices.least_taken_out(-_sum(forms))
+    kept = (choices.groups(total.literals) < 0) | (total.weights > 0)
+    return Linear(total.constant, total.rows[kept], total.weights[kept], total.literals[kept])
+
+
+def _conclude(model: Model, forms: Linear, total: Linear) -> int:
+    """`total` is at least the sum of the forms. Returns 1 if that tells anything new."""
+    least, most = (int(end[0]) for end in model.circuit.span(total))
+    if least < 0 and len(total.rows) <= min(2 * len(forms), len(forms.rows) // 2):
+        model.require(total)
+        return 1
+    if len(total.rows):
+        return 0
+    bounds = (-forms).shifted(most)
+    stated = [
+        model.circuit.form_numbers(one.forms)
+        for one in model.requirements
+        if len(one.forms.rows) <= MOST_TERMS
+    ]
+    is_new = ~np.isin(model.circuit.form_numbers(bounds), np.concatenate([[0], *stated]))
+    # A bound that rules out little of a row's range is not worth its clauses.
+    is_new &= 2 * most < model.circuit.span(forms)[1]
+    rows = np.flatnonzero(is_new)
+    model.require(bounds.take(rows[group_equal(model.circuit.form_numbers(bounds)[rows])[0]]))
+    return int(is_new.any())

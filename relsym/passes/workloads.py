@@ -1,0 +1,72 @@
+"""Takes: resources with optional tasks, or whose tasks all end by one maximum.
+Yields: that the work on each resource fits between the earliest start and the latest end.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+import numpy as np
+
+from relsym.arrays import Array, find
+from relsym.model.clauses import TRUE
+from relsym.model.gates import Maxima
+from relsym.model.linear import Linear
+from relsym.model.model import Model
+from relsym.model.structures import Cumulative
+from relsym.passes.findings import Finds
+
+
+def bound_workloads(model: Model, finds: Finds) -> None:
+    resources = model.all(Cumulative)
+    ceilings = _ceilings(model) if resources else []
+    rows: dict[tuple[str, int], list[Linear]] = defaultdict(list)
+    for resource in resources:
+        tasks = resource.tasks
+        earliest, latest = tasks.starts.span(model.variables)
+        window = int((latest + tasks.lengths).max()) - int(earliest.min())
+        if (window + int(tasks.lengths.max())) * (
+            resource.capacity + int(resource.demands.sum())
+        ) >> 56:
+            continue
+        work = Linear.of_literals(tasks.present).scaled(tasks.lengths * resource.demands)
+        work = work.summed(np.zeros(len(tasks), np.int64), 1)
+        ends = [(0, Linear.of((latest + tasks.lengths).max(keepdims=True)))]
+        for output, variables, leads in ceilings:
+            if ((places := find(variables, tasks.variables)) >= 0).all():
+                overhang = (tasks.offsets + tasks.lengths - leads[places]).max()
+                ends.append((output, Linear.of_literals(np.array([output])).shifted(overhang)))
+        is_implied = len(ends) > 1
+        for output, end in ends[is_implied:]:
+            room = end.shifted(-earliest.min()).scaled(np.array([resource.capacity]))
+            # A resource that is idle has no work, wherever the maximum lies.
+            if room.span(model.variables)[0][0] >= 0 or (tasks.present == TRUE).any():
+                rows[resource.rule, output].append(room - work)
+    for (rule, _), forms in rows.items():
+        model.circuit.rule = rule
+        model.require(Linear.stacked(forms))
+        finds.add(rule, "workload bound", len(forms))
+
+
+def _ceilings(model: Model) -> list[tuple[int, Array, Array]]:
+    """Integers that cost, each with the variables, ascending, that it exceeds and by how much."""
+    found, costly = [], model.costs.literals if model.costs else np.zeros(0, np.int32)
+    above = [(-one.forms) for one in model.requirements]
+    for gates in (gates for gates in model.circuit.gates if isinstance(gates, Maxima)):
+        above.append(gates.operands - Linear.of_literals(gates.outputs[gates.owners]))
+    # Each of these is at most zero. One of the shape x + lead - y puts y above x.
+    forms = Linear.stacked(above).over_variables()
+    is_integer = model.variables.is_integer(forms.literals)
+    tops = np.flatnonzero(is_integer & (forms.weights == -1) & np.isin(forms.literals, costly))
+    for output in dict.fromkeys(forms.literals[tops].tolist()):
+        own = forms.take(forms.rows[tops[forms.literals[tops] == output]])
+        own = (own + Linear.of_literals(np.full(len(own), output))).over_variables()
+        is_start = model.variables.is_integer(own.literals) & (own.weights == 1)
+        is_start &= (own.total(is_start.astype(np.int64)) == 1)[own.rows]
+        rest = Linear(
+            own.constant, own.rows[~is_start], own.weights[~is_start], own.literals[~is_start]
+        )
+        leads = model.circuit.span(rest)[0][own.rows[is_start]]
+        order = np.lexsort((-leads, own.literals[is_start]))
+        found.append((output, own.literals[is_start][order], leads[order]))
+    return found

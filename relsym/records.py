@@ -1,0 +1,16 @@
+"""Classes of fields that are cheap to define, since every run defines about a hundred."""
+
+from dataclasses import dataclass, field
+from typing import TypeVar, dataclass_transform
+
+_Class = TypeVar("_Class")
+
+
+@dataclass_transform(frozen_default=True, eq_default=False, field_specifiers=(field,))
+def record(cls: type[_Class]) -> type[_Class]:
+    """A dataclass that compares by identity, and that only the type checker keeps frozen.
+
+    A frozen dataclass compiles six methods at import, and this compiles one.
+    """
+    cls.__doc__ = cls.__doc__ or cls.__name__  # Or `dataclass` inspects the class to make one up.
+    return dataclass(eq=False, repr=False)(cls)
