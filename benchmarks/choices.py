@@ -5,7 +5,7 @@ from itertools import product
 from unittest.mock import patch
 
 import instances as make
-from measure import domain, row, solve, table
+from measure import SAT_ALONE, domain, row, solve, table
 from race import further_problems, headline_problems
 
 import relsym
@@ -15,7 +15,9 @@ from relsym.engines.sat.oracle import Oracle
 def compare(flag, values, problems):
     table("Problem", *values)
     for title, problem in problems.items():
-        row(title, *(solve(*problem, flag, value, runs=1, limit=20) for value in values))
+        row(
+            title, *(solve(*problem, *SAT_ALONE, flag, value, runs=1, limit=20) for value in values)
+        )
 
 
 def conflicts(problem, order, phase):
@@ -28,7 +30,12 @@ def conflicts(problem, order, phase):
         return solver
 
     with patch.object(Oracle, "_new_solver", with_phase):
-        runs = [relsym.solve(domain(problem[0]), problem[1], order=order, seed=s) for s in range(3)]
+        runs = [
+            relsym.solve(
+                domain(problem[0]), problem[1], order=order, seed=s, solver="cadical", jobs=1
+            )
+            for s in range(3)
+        ]
     return f"{statistics.median(run.stats['conflicts'] for run in runs):,}"
 
 

@@ -1,7 +1,7 @@
 """Conditional symmetry: the hidden pigeonhole table, where it pays, and what `auto` costs."""
 
 import instances
-from measure import row, solve, table
+from measure import SAT_ALONE, row, solve, table
 
 
 def split(run):
@@ -10,17 +10,19 @@ def split(run):
         return str(run)
     assert run.result["status"] == "unsat"
     seconds = run.result["stats"]["seconds"]
-    preparing = sum(seconds[phase] for phase in ("grounding", "symmetry", "breaking"))
+    preparing = sum(seconds[phase] for phase in ("grounding", "passes", "symmetry", "breaking"))
     return f"{preparing:.3f} + {seconds['solving']:.3f} ({run})"
 
 
 def main():
     modes, given_up = ("none", "tequiv", "term", "cond", "online", "cnf"), set()
     table("Size", *modes)
-    for size in (5, 10, 30, 40, 60, 70, 80, 90, 100, 110):
+    for size in (5, 10, 30, 60, 110):
         evidence = instances.hidden_pigeon(size)
         runs = {
-            m: solve("hidden_pigeon", evidence, "--symmetry", m) for m in modes if m not in given_up
+            m: solve("hidden_pigeon", evidence, "--symmetry", m, *SAT_ALONE)
+            for m in modes
+            if m not in given_up
         }
         given_up |= {mode for mode, run in runs.items() if run.timed_out}
         row(size, *(split(runs[mode]) if mode in runs else "–" for mode in modes))
@@ -36,7 +38,10 @@ def main():
     fitting = instances.hidden_pigeon(110).replace("Roost(P111)\n", "")
     problems["hidden pigeon 110, satisfiable"] = "hidden_pigeon", fitting
     for title, problem in problems.items():
-        row(title, *(solve(*problem, "--symmetry", mode, runs=5, limit=60) for mode in modes))
+        row(
+            title,
+            *(solve(*problem, "--symmetry", mode, *SAT_ALONE, runs=5, limit=30) for mode in modes),
+        )
 
 
 if __name__ == "__main__":

@@ -32,7 +32,8 @@ def replicas(count):
 
 
 def schedule(machines, horizon, lengths):
-    head = f"Machine = {{M1..M{machines}}}\nTime = {{0..{horizon - 1}}}\n"
+    """The comment is for peers that need an atom for each time."""
+    head = f"Machine = {{M1..M{machines}}}\n// Time = {{0..{horizon - 1}}}\n"
     return head + entries("Length", "J", lengths)
 
 

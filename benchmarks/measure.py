@@ -90,6 +90,10 @@ def solve(name, evidence, *words, **options):
     return relsym("solve", domain(name), saved(evidence), *words, **options)
 
 
+# For figures about SAT and symmetry breaking, which the other engine would blur.
+SAT_ALONE = ("--solver", "cadical", "--jobs", 1)
+
+
 def import_cost():
     return measure([sys.executable, "-c", IMPORTS], runs=15)
 

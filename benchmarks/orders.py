@@ -3,7 +3,7 @@
 import statistics
 
 import instances
-from measure import row, solve, table
+from measure import SAT_ALONE, row, solve, table
 
 ORDERS = ("lex", "anti-lex", "gray", "anti-gray")
 GRIDS = ("row", "col", "snake", "col-snake", "spiral")
@@ -23,7 +23,10 @@ PROBLEMS = [
 
 
 def cell(name, evidence, optimum, *words):
-    runs = [solve(name, evidence, *words, "--seed", seed, runs=1, limit=120) for seed in range(3)]
+    runs = [
+        solve(name, evidence, *words, *SAT_ALONE, "--seed", seed, runs=1, limit=120)
+        for seed in range(3)
+    ]
     assert all(run.result["objective"] == optimum for run in runs)
     conflicts = statistics.median(run.result["stats"]["conflicts"] for run in runs)
     return f"{conflicts:,} / {statistics.median(run.seconds for run in runs):.1f}"

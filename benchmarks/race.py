@@ -68,13 +68,12 @@ def facts_of(evidence):
 
 
 def contest(name, evidence):
-    facts = facts_of(evidence)
+    facts = facts_of(evidence.replace("// Time", "Time"))
     program = "".join(
         f"{key}({','.join(map(str, r))}).\n".lower() for key, rows in facts.items() for r in rows
     )
     runs = [
-        # The peers have an atom for each time. relsym's domains have integers instead.
-        solve(name, re.sub(r"Time = .*\n", "", evidence)),
+        solve(name, evidence),
         measure([sys.executable, PEERS / "run_clingo.py", name, saved(program, ".lp")]),
         measure([sys.executable, PEERS / "run_cpsat.py", name, saved(json.dumps(facts), ".json")]),
     ]

@@ -403,3 +403,19 @@ def test_start_times_as_atoms_are_compared_as_numbers(seed):
 
     result = assert_kept(domain, evidence, starts, holds, lambda w: sum(w.values()), ["no-overlap"])
     assert result.stats["rules"][1]["instances"] == 6
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_steps_that_follow_each_other_join_one_no_overlap(seed):
+    jobs = [*JOBS, "J4"]
+    lengths, evidence, starts = shop(seed, jobs, last=7)
+    domain = f"""{SHOP} given Then(Job, Job). Then(a, b) -> Precedes(a, b).
+        rule alone: a != b & !Then(a, b) & !Then(b, a) -> Precedes(a, b) | Precedes(b, a).
+        minimize max{{End(j) for j}}."""
+
+    def holds(world):
+        in_order = world["Start", "J1"] < world["Start", "J2"]
+        return in_order and all(apart(world, lengths, *pair) for pair in combinations(jobs, 2))
+
+    found = ["alone: 1 no-overlap constraint"]
+    assert_kept(domain, evidence + "Then(J1, J2)", starts, holds, makespan(lengths), found)

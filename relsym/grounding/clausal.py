@@ -21,7 +21,7 @@ _MIRRORED = {"<": ">", ">": "<", "<=": ">=", ">=": "<=", "!=": "!=", "=": "="}
 def clause_schemas(problem: Problem, rule: Rule) -> Iterator[Schema]:
     for schema in _split(Schema(rule.variables, (rule.formula,)), split_iff=True):
         if all(len(problem.types[variable.type]) for variable in schema.variables):
-            schema = flattened(with_values_as_numbers(schema, problem))
+            schema = flattened(with_values_as_numbers(schema, problem), problem)
             schema = _as_at_most_one(schema, rule) or schema
             used = logic.Or(schema.parts).free
             yield Schema(tuple(v for v in schema.variables if v in used), schema.parts)

@@ -22,18 +22,52 @@ class Schema:
     parts: tuple[Formula, ...]
 
 
-def flattened(schema: Schema) -> Schema:
+def flattened(schema: Schema, problem: Problem) -> Schema:
     """`Open(Supplier(s))` becomes `!Supplier(s, w) | Open(w)`, which needs no gates.
 
     Only the terms of one part are taken out, since each one multiplies the instances.
     """
     variables, parts = schema.variables, [_with_atom(part) for part in schema.parts]
     hosts = [i for i, part in enumerate(parts) if _is_simple(part) and any(_innermost(part))]
+    hosts += [i for i, part in enumerate(parts) if _tests_one_entry(part, problem)]
     while hosts and (term := next(_innermost(parts[hosts[0]]), None)):
         value = Variable(term.signature.name.lower(), term.place, logic.member_type(term))
-        parts = [_with_atom(substitute(p, term, value)) if _is_simple(p) else p for p in parts]
+        parts = [
+            _with_atom(substitute(part, term, value))
+            if _is_simple(part) or _only_looks_up(part, term, problem)
+            else part
+            for part in parts
+        ]
         variables, parts = (*variables, value), [*parts, as_atom(term, value, positive=False)]
     return Schema(variables, tuple(parts))
+
+
+def _tests_one_entry(part: Formula, problem: Problem) -> bool:
+    """Such as `Speed(On(j)) > 0`, which is known once the one function in it is."""
+    unknown = {
+        n for n in part.walk() if isinstance(n, Lookup | logic.Atom) and n.signature.is_unknown
+    }
+    term = next(_innermost(part), None)
+    return term is not None and unknown == {term} and _only_looks_up(part, term, problem)
+
+
+def _only_looks_up(part: Formula, term: Lookup, problem: Problem) -> bool:
+    """Whether the part compares numbers, and uses the term just in tables that have no gaps."""
+    for node in part.walk() if isinstance(part, logic.Compare) else ():
+        if isinstance(node, logic.Term) and (node.is_partial or hasattr(node, "variables")):
+            return False
+        if isinstance(node, logic.Formula) and node is not part:
+            return False
+        if isinstance(node, logic.Arithmetic) and node.operator == "%" and node.right.is_open:
+            return False
+        if term in node.children and not (
+            isinstance(node, Lookup)
+            and not node.signature.is_unknown
+            and problem.has_every_entry(node.signature)
+            and all(a == term or isinstance(a, Variable) for a in node.arguments)
+        ):
+            return False
+    return isinstance(part, logic.Compare)
 
 
 def _is_function(node: Expression) -> bool:

@@ -88,9 +88,7 @@ def _may_fail(problem: Problem, condition: Formula) -> bool:
     for node in condition.walk():
         match node:
             case logic.Lookup(signature, arguments):
-                facts = problem.facts[signature.name]
-                size = math.prod(len(problem.types[name]) for name in signature.argument_types)
-                complete = len(facts.rows) == size or facts.default is not None
+                complete = problem.has_every_entry(signature)
                 if not complete or not all(isinstance(a, Variable) for a in arguments):
                     return True
             case logic.Arithmetic("%" | "/" | "div", _, divisor):

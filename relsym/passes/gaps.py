@@ -42,7 +42,7 @@ def gaps_in(circuit: Circuit, wiring: Wiring, block: Array) -> Gaps:
     is_guard, numbers = fits[rows] & ~is_test, np.cumsum(fits) - 1
     guards = np.full((int(fits.sum()), 2), TRUE, np.int32)
     guards[numbers[rows[is_guard]], place_in_run(rows[is_guard])] = -literals[is_guard]
-    forms = _given(
+    forms = given(
         circuit, wiring, wiring.slack(literals[fits[rows] & is_test]), np.repeat(guards, 2, 0)
     )
     chosen, variables, leads = _as_differences(circuit, forms)
@@ -74,7 +74,7 @@ def _distributed(
     return expand(copies)[0], *wiring.flattened(firsts[rows[items]] + nth, spread)
 
 
-def _given(circuit: Circuit, wiring: Wiring, forms: Linear, guards: Array) -> Linear:
+def given(circuit: Circuit, wiring: Wiring, forms: Linear, guards: Array) -> Linear:
     """Each form where its guards hold. An atom that is true makes the rest of its group false.
 
     A term is an atom, or a disjunction of atoms that have one weight.

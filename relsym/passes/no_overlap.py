@@ -22,6 +22,7 @@ from relsym.model.model import Model
 from relsym.model.structures import AllDifferent, NoOverlap, Tasks
 from relsym.passes.findings import Finds
 from relsym.passes.gaps import gaps_in
+from relsym.passes.precedences import Precedences
 from relsym.passes.wiring import Wiring
 
 _SMALLEST = 3
@@ -42,6 +43,10 @@ class _Task(NamedTuple):
         shift = self.offset - other.offset
         return self.node, other.node, self.length + shift, other.length - shift
 
+    def partner_in(self, gap: _Gap) -> _Task:
+        """The task that has just this gap to it."""
+        return _Task(gap[1], self.offset + self.length - gap[2], gap[2] + gap[3] - self.length)
+
 
 def _mirrored(gap: _Gap) -> _Gap:
     return gap[1], gap[0], gap[3], gap[2]
@@ -50,7 +55,8 @@ def _mirrored(gap: _Gap) -> _Gap:
 def find_no_overlaps(model: Model, finds: Finds) -> None:
     if len(model.variables.integers) < _SMALLEST or not model.circuit.gates:
         return
-    wiring, graph, read = Wiring(model.circuit), _Graph(), {}
+    wiring, read = Wiring(model.circuit), {}
+    graph = _Graph(Precedences(model, wiring))
     for number, batch in enumerate(model.constraints):
         if isinstance(batch, AtLeastOne) and (np.abs(batch.literals) > model.decisions).any():
             gaps = gaps_in(model.circuit, wiring, batch.literals)
@@ -89,7 +95,8 @@ def _add(model: Model, rule: str, clique: list[_Task], finds: Finds) -> None:
 class _Graph:
     """`covered` holds the gaps, both ways round, that the cliques so far say too."""
 
-    def __init__(self) -> None:
+    def __init__(self, precedences: Precedences) -> None:
+        self._precedences = precedences
         self._rules: dict[_Gap, str] = {}
         self._around: dict[_Node, list[_Gap]] = defaultdict(list)
         self._tests_left = _TESTS
@@ -110,30 +117,42 @@ class _Graph:
             lengths = dict.fromkeys(d for d in (gap[2], gap[3], 1) if 0 < d < gap[2] + gap[3])
             clique = max((self._grown(gap, length) for length in lengths), key=len)
             if len(clique) >= _SMALLEST:
-                gaps = {a.gap_to(b) for a in clique for b in clique if a is not b}
+                gaps = {
+                    a.gap_to(b) for a in clique for b in clique if a is not b
+                } & self._rules.keys()
                 if 3 * len(new := gaps - self.covered) >= len(gaps):
                     self._tests_left += _TESTS_PER_GAP * len(new)
                     self.covered |= new
                     yield rule, clique
 
     def _grown(self, seed: _Gap, length: int) -> list[_Task]:
-        def task_at(gap: _Gap) -> _Task:
-            return _Task(gap[1], length - gap[2], gap[2] + gap[3] - length)
-
-        def fitting(task: _Task, others: list[_Task]) -> list[_Task]:
-            self._tests_left -= len(others)
-            return [other for other in others if task.gap_to(other) in self._rules]
-
-        clique = [_Task(seed[0], 0, length), task_at(seed)]
-        around = [task for task in map(task_at, self._around[seed[0]]) if task.length > 0]
-        candidates = fitting(clique[1], around)
-        # Those that fit most of a sample go first, so that a chance fit does not spoil the clique.
-        sample = candidates[:: len(candidates) // 8 + 1]
-        candidates.sort(key=lambda task: -len(fitting(task, sample)))
-        while candidates:
-            clique.append(candidates[0])
-            candidates = fitting(candidates[0], candidates[1:])
+        clique = [first := _Task(seed[0], 0, length), first.partner_in(seed)]
+        # The first task has no clause with the other steps of its own job, but the second has.
+        for known in clique[:2]:
+            candidates = [known.partner_in(gap) for gap in self._around[known.node]]
+            candidates = [task for task in candidates if task.length > 0 and task not in clique]
+            for member in clique:
+                candidates = self._fitting(member, candidates)
+            # Those that fit most of a sample go first, so that a chance fit spoils nothing.
+            sample = candidates[:: len(candidates) // 8 + 1]
+            fits = {task: -len(self._fitting(task, sample)) for task in candidates}
+            candidates.sort(key=fits.__getitem__)
+            while candidates:
+                clique.append(candidates[0])
+                candidates = self._fitting(candidates[0], candidates[1:])
         return clique
+
+    def _fitting(self, task: _Task, others: list[_Task]) -> list[_Task]:
+        """Those that a clause, or a chain of precedences, keeps clear of the task."""
+        self._tests_left -= len(others)
+        imply = self._precedences.imply
+        return [
+            other
+            for other in others
+            if (gap := task.gap_to(other)) in self._rules
+            or imply(gap[0], gap[1][0], gap[2])
+            or imply(gap[1], gap[0][0], gap[3])
+        ]
 
     def loose_cliques(self) -> Iterator[tuple[str, list[_Task]]]:
         """A task's length is its least lead over the others."""

@@ -15,11 +15,15 @@ from relsym.model.linear import Linear
 from relsym.model.model import Model
 from relsym.model.structures import Cumulative
 from relsym.passes.findings import Finds
+from relsym.passes.gaps import given
+from relsym.passes.wiring import Wiring
 
 
 def bound_workloads(model: Model, finds: Finds) -> None:
     resources = model.all(Cumulative)
-    ceilings = _ceilings(model) if resources else []
+    if not resources:
+        return
+    ceilings, wiring = _ceilings(model), Wiring(model.circuit)
     rows: dict[tuple[str, int], list[Linear]] = defaultdict(list)
     for resource in resources:
         tasks = resource.tasks
@@ -34,7 +38,8 @@ def bound_workloads(model: Model, finds: Finds) -> None:
         ends = [(0, Linear.of((latest + tasks.lengths).max(keepdims=True)))]
         for output, variables, leads in ceilings:
             if ((places := find(variables, tasks.variables)) >= 0).all():
-                overhang = (tasks.offsets + tasks.lengths - leads[places]).max()
+                own = given(model.circuit, wiring, leads.take(places), tasks.present[:, None])
+                overhang = (tasks.offsets + tasks.lengths - model.circuit.span(own)[0]).max()
                 ends.append((output, Linear.of_literals(np.array([output])).shifted(overhang)))
         is_implied = len(ends) > 1
         for output, end in ends[is_implied:]:
@@ -48,7 +53,7 @@ def bound_workloads(model: Model, finds: Finds) -> None:
         finds.add(rule, "workload bound", len(forms))
 
 
-def _ceilings(model: Model) -> list[tuple[int, Array, Array]]:
+def _ceilings(model: Model) -> list[tuple[int, Array, Linear]]:
     """Integers that cost, each with the variables, ascending, that it exceeds and by how much."""
     found, costly = [], model.costs.literals if model.costs else np.zeros(0, np.int32)
     above = [(-one.forms) for one in model.requirements]
@@ -66,7 +71,7 @@ def _ceilings(model: Model) -> list[tuple[int, Array, Array]]:
         rest = Linear(
             own.constant, own.rows[~is_start], own.weights[~is_start], own.literals[~is_start]
         )
-        leads = model.circuit.span(rest)[0][own.rows[is_start]]
-        order = np.lexsort((-leads, own.literals[is_start]))
-        found.append((output, own.literals[is_start][order], leads[order]))
+        leads = rest.take(own.rows[is_start])
+        order = np.lexsort((-model.circuit.span(leads)[0], own.literals[is_start]))
+        found.append((output, own.literals[is_start][order], leads.take(order)))
     return found

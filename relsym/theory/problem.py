@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import field, replace
 from fractions import Fraction
@@ -168,6 +169,11 @@ class Problem:
     @property
     def optimises(self) -> bool:
         return bool(self.objectives) or any(rule.weight is not None for rule in self.rules)
+
+    def has_every_entry(self, table: Signature) -> bool:
+        facts = self.facts[table.name]
+        size = math.prod(len(self.types[name]) for name in table.argument_types)
+        return len(facts.rows) == size or facts.default is not None
 
     def is_never_negative(self, term: Term) -> bool:
         """Whether that is plain from a known term's shape and tables."""
