@@ -99,7 +99,9 @@ def _request(
 ) -> Request:
     items = _flattened([evidence, options.pop("evidence", ())])
     source = _input(domain, "<domain>")
-    if isinstance(source, Text) and re.search(r"^p w?cnf ", str(source.content), re.MULTILINE):
+    if isinstance(source, Text) and re.search(
+        r"^p w?cnf |^c format: wcnf$", str(source.content), re.MULTILINE
+    ):
         source = Text("<formula>", str(source.content).encode(errors="replace"))
     load_parsers()
     return Request(source, tuple(items), _options(command, options))

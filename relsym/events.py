@@ -31,6 +31,7 @@ class Stats(TypedDict, total=False):
     """Every figure that a result's `stats` may hold, besides `seconds`."""
 
     closed: list[str]
+    sheets: list[str]
     atoms: int
     integers: int
     variables: int

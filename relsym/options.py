@@ -19,6 +19,7 @@ Layout = Literal[
     "auto", "row", "col", "snake", "col-snake", "spiral", "reverse", "inside-out", "outside-in"
 ]
 Header = Literal["auto", "yes", "no"]
+DateOrder = Literal["dmy", "mdy"]
 Strategy = Literal["auto", "core", "improve"]
 Construction = Literal["structure", "chain", "cycle"]
 
@@ -59,7 +60,10 @@ class Reading:
         None, _READING, "the encoding of files that are not Unicode (default: cp1252)", "NAME"
     )
     header: Header = _option(
-        "auto", _READING, "whether CSV files start with a header row (default: auto)"
+        "auto", _READING, "whether sheets start with a header row (default: auto)"
+    )
+    dates: DateOrder | None = _option(
+        None, _READING, "whether a sheet's 01/02/2027 has the day or the month first"
     )
     query: tuple[str, ...] = _option(
         (), _READING, "the query predicates of a .mln file", "P,Q", commas=True

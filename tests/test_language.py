@@ -193,3 +193,28 @@ def test_damaged_files_give_an_answer_or_an_input_error(kind, tmp_path):
             assert error.diagnostics[0].file
             refused += 1
     assert refused
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "W(B) = 3",
+        "W(B)=3",
+        "W( B ) = 3 ",
+        "W(B) = 3.",
+        "W(B) = x y",
+        "W(B C) = 3",
+        "W() = 3",
+        "W(B) = ",
+    ],
+)
+def test_lines_that_are_read_in_bulk_mean_what_the_grammar_says(line, monkeypatch):
+    def outcome():
+        try:
+            return relsym.solve(f"{BASE} minimize W(B).", f"W(A) = 2\n{line}").objective
+        except relsym.InputError as error:
+            return error.diagnostics[0].line
+
+    in_bulk = outcome()
+    monkeypatch.setattr("relsym.syntax.evidence._LINE", re.compile(r"^()()()(.*)", re.MULTILINE))
+    assert in_bulk == outcome() in (2, 3)

@@ -63,3 +63,22 @@ def test_unsupported_features_are_named(solve, line, facts, message):
     with pytest.raises(relsym.InputError) as error:
         solve(SMOKERS + line, FACTS + facts)
     assert message in str(error.value)
+
+
+def test_awkward_constants_and_computed_weights(solve):
+    program = SMOKERS + "log(4)/2 Cancer(x)\n-exp(0) Cancer(Jo-Ann)\n3/4 !Cancer(O'Neil)\n"
+    result = solve(program, "Friends(Jo-Ann, O'Neil)\nsmokes(3rd)\n")
+    assert (result.exact_objective, result.models[0]["Cancer"]) == ("1.38629436112", [["3rd"]])
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("log(0) smokes(x)", "has no value"),
+        ("1 smokes(x) && Cancer(x)", "connectives"),
+        ("1 smokes(x) )", "has no place"),
+    ],
+)
+def test_other_dialects_get_no_list_of_tokens(solve, line, message):
+    with pytest.raises(relsym.InputError, match=message):
+        solve(SMOKERS + line)

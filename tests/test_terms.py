@@ -207,7 +207,7 @@ def test_answers_read_back_in_every_form(tmp_path):
 
 def test_sheets_and_python_data_hold_decimals_terms_and_entries(tmp_path):
     rules = f"{BASE} On(t) = Home(t). minimize sum{{Price(t) for t}} + X(1)."
-    sheets = {"Price": "T,Price\nA,1.125\nB,2", "Home": "T,Home\nA,U1\nB,U2", "X": "S,X\n1,4"}
+    sheets = {"Price": "T,Price\nA,1.125\nB,2.0", "Home": "T,Home\nA,U1\nB,U2", "X": "S,X\n1,4"}
     for name, text in sheets.items():
         (tmp_path / f"{name}.csv").write_text(text)
     data = {"Home": {"A": "U1", "B": "U2"}, "X": {1: 4}}

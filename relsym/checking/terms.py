@@ -13,7 +13,8 @@ from relsym.checking.tables import Column, calculate, positions, totals
 from relsym.errors import InputError
 from relsym.theory import logic
 from relsym.theory.logic import Term, Variable
-from relsym.theory.problem import Type, by_zero, no_entry, no_instance
+from relsym.theory.problem import Type, by_zero, no_instance
+from relsym.theory.strays import no_entry
 
 if TYPE_CHECKING:
     from relsym.checking.meaning import Meaning
@@ -194,4 +195,4 @@ class Terms:
             shown.append(
                 type_.members[index] if is_member else self.number(argument, one)[0].item()
             )
-        return no_entry(term, shown)
+        return no_entry(self._problem, term, shown)

@@ -3,4 +3,5 @@
 # ruff: noqa: F401
 from relsym.commands import break_cnf, check, count, explain, ground, solve, symmetries
 from relsym.engines.sat import optimise, search
-from relsym.syntax import data, domain
+from relsym.syntax import domain
+from relsym.syntax.sheets import csv_files, python_data, reading

@@ -19,7 +19,8 @@ from relsym.records import record
 from relsym.syntax.constants import Entry
 from relsym.theory import logic
 from relsym.theory.logic import Term, Variable
-from relsym.theory.problem import Type, no_entry
+from relsym.theory.problem import Type
+from relsym.theory.strays import no_entry
 
 if TYPE_CHECKING:
     from relsym.grounding.evaluate import Evaluator
@@ -187,7 +188,7 @@ class Members:
             else:
                 value = self._evaluator.numbers.amounts(argument, one)
                 shown.append(Fraction(int(value.forms.constant[0]), int(value.denominators[0])))
-        return no_entry(term, shown)
+        return no_entry(self._problem, term, shown)
 
     def same(self, test: logic.Same, frame: Frame) -> tuple[Array, Array | None]:
         """Literals for "both name one member", and for "both have a value"."""

@@ -11,7 +11,7 @@ from contextlib import ExitStack
 from relsym.errors import InputError
 from relsym.files import make_folder, refuse_overwriting, replacing
 from relsym.results import SolveResult
-from relsym.syntax.cells import FORMULA_STARTS
+from relsym.syntax.sheets.cells import FORMULA_STARTS
 from relsym.view import Cell
 
 

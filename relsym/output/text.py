@@ -143,6 +143,7 @@ def _explanation(result: results.ExplainResult) -> Iterator[str]:
 def summary_lines(result: results.Result) -> Iterator[str]:
     """A few lines for standard error."""
     stats = result.stats
+    yield from map(printable, stats.get("sheets", ()))
     if "closed" in stats:
         yield f"closed predicates: {', '.join(stats['closed']) or 'none'}"
     if "structure" in stats:

@@ -20,6 +20,7 @@ from relsym.pipeline.ground_dimacs import GroundDimacs
 from relsym.pipeline.ground_theory import GroundTheory
 from relsym.results import FormulaResult
 from relsym.syntax.constants import spell_atom
+from relsym.syntax.dimacs import WCNF_COMMENT
 
 # The MaxSAT Evaluation wants the soft weights to sum to less than this.
 _WEIGHT_LIMIT = 2**63
@@ -67,7 +68,7 @@ def write_broken(formula: GroundDimacs, reporter: Reporter) -> FormulaResult:
     header, hard = {
         "cnf": (f"p cnf {added.variables} {total}\n", ""),
         "wcnf": (f"p wcnf {added.variables} {total} {top}\n", f"{top} "),
-        "headerless wcnf": ("", "h "),
+        "headerless wcnf": (f"{WCNF_COMMENT}\n", "h "),
     }[dimacs.dialect]
     account = (
         f"relsym added {plural(len(added), 'symmetry-breaking clause')} at the end, and "

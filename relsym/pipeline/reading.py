@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 import math
-import os
 import re
-from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from relsym import limits
 from relsym.checking.reports import known_values
 from relsym.errors import Diagnostic, Findings, InputError, suggestion
 from relsym.events import Reporter
-from relsym.options import Reading
+from relsym.pipeline.reading_evidence import WORKBOOKS, read_items, source_of
 from relsym.records import record
 from relsym.request import Request, Text
-from relsym.syntax.evidence import read_evidence
-from relsym.syntax.source import Source, Warn, read_bytes, read_source
-from relsym.syntax.tree import Domain, Evidence
+from relsym.syntax.source import read_bytes
+from relsym.syntax.tree import Domain
 from relsym.theory.build import build_problem, check_members
 from relsym.theory.lint import likely_mistakes
 from relsym.theory.logic import Term
@@ -28,7 +25,6 @@ if TYPE_CHECKING:
     from relsym.syntax.dimacs import Dimacs
 
 _DIMACS = re.compile(r"\.(w?cnf|dimacs)(\.(gz|bz2|xz))?$|\.(gz|bz2|xz)$", re.IGNORECASE)
-_NAMED_SHEET = re.compile(r"([!?]?\w+)=(.+)", re.DOTALL)
 
 
 @record
@@ -94,21 +90,19 @@ def read_inputs(request: Request, reporter: Reporter) -> Inputs:
     options = request.options.reading
     if is_dimacs(request):
         raise InputError("this command takes a domain, not a CNF")
-    if request.title.lower().endswith((".db", ".csv", ".tsv")):
+    if request.title.lower().endswith((".db", ".csv", ".tsv", ".col", *WORKBOOKS)):
         raise InputError(Diagnostic("this is evidence; the domain comes first", request.title))
     is_markov = request.title.lower().endswith(".mln")
     if not is_markov and (options.query or options.open or options.closed):
         raise InputError("--query, --open and --closed are for .mln files; see --show")
     with reporter.phase("reading"):
-        source = _source(request.domain, limits.DOMAIN_BYTES, options, reporter.warn)
+        source = source_of(request.domain, limits.DOMAIN_BYTES, options, reporter.warn)
         items = [*request.evidence, *(Text("--assume", literal) for literal in options.assume)]
         if is_markov:
             from relsym.syntax import mln
 
             program = mln.read_program(source)
-            evidence = read_items(
-                items, program.domain, options, reporter.warn, mln.read_mln_evidence
-            )
+            evidence = read_items(items, program.domain, options, reporter, mln.read_mln_evidence)
             choices = options.query, options.open, options.closed
             domain, closed = mln.close_world(program, evidence, *choices, reporter.warn)
             reporter.stats(closed=closed)
@@ -116,7 +110,7 @@ def read_inputs(request: Request, reporter: Reporter) -> Inputs:
             from relsym.syntax.domain import read_domain
 
             domain = read_domain(source, reporter.warn)
-            evidence = read_items(items, domain, options, reporter.warn)
+            evidence = read_items(items, domain, options, reporter)
         problem = build_problem(domain, evidence, known_values)
     for warning in likely_mistakes(domain, problem, in_rules=not is_markov):
         reporter.warn(warning)
@@ -137,48 +131,6 @@ def _shown(problem: Problem, wanted: tuple[str, ...]) -> list[str]:
             findings.add(definition.place.says(cause))
     findings.raise_any()
     return [name for name in names if name in wanted] or problem.open_names
-
-
-def _source(item: str | Text, limit: int, options: Reading, warn: Warn) -> Source:
-    if isinstance(item, Text):
-        return Source.of(item.name, str(item.content))
-    return read_source(item, limit, options.encoding, warn)
-
-
-def read_items(
-    items: Iterable[Any],
-    domain: Domain,
-    options: Reading,
-    warn: Warn,
-    read_text: Callable[[Source], Evidence] = read_evidence,
-) -> Evidence:
-    """Evidence files, sheets, text and Python data, as one."""
-    evidence, sheets, findings = Evidence(), [], Findings()
-    for item in items:
-        try:
-            if isinstance(item, Mapping):
-                from relsym.syntax.data import read_data
-
-                evidence.extend(read_data(item, domain))
-                continue
-            named = (
-                isinstance(item, str) and not os.path.exists(item) and _NAMED_SHEET.fullmatch(item)
-            )
-            source = _source(named[2] if named else item, limits.EVIDENCE_BYTES, options, warn)
-            if named or source.name.lower().endswith((".csv", ".tsv")):
-                from relsym.syntax.tables import Sheet
-
-                sheets.append(Sheet(source, named[1] if named else None, domain))
-            else:
-                evidence.extend(read_text(source))
-        except InputError as error:
-            findings.add(*error.diagnostics)
-    findings.raise_any()
-    if sheets:
-        from relsym.syntax.tables import read_sheets
-
-        evidence.extend(read_sheets(sheets, evidence, domain, options.header, warn))
-    return evidence
 
 
 def _board(text: str, problem: Problem) -> tuple[str, tuple[int, int]]:

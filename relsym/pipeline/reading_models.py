@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -10,9 +11,10 @@ from pathlib import Path
 from relsym import limits
 from relsym.checking.meaning import Extent
 from relsym.errors import Diagnostic, Findings, InputError
-from relsym.events import Reporter
+from relsym.events import Listener, Reporter, Warned
 from relsym.options import Reading
-from relsym.pipeline.reading import Inputs, read_items
+from relsym.pipeline.reading import Inputs
+from relsym.pipeline.reading_evidence import read_items
 from relsym.request import Item
 from relsym.syntax.source import read_source
 from relsym.theory.facts import index_facts, sort_batches
@@ -23,14 +25,14 @@ def read_model(
 ) -> dict[str, Extent]:
     problem, findings = inputs.problem, Findings()
     options = replace(options, header="auto")
-    items = [
-        {name: rows for name, rows in one.items() if name not in problem.definitions}
-        if isinstance(one, Mapping)
-        else one
-        for one in _model_items(item, reporter)
-        if not (isinstance(one, str) and one != item and Path(one).stem in problem.definitions)
-    ]
-    evidence = read_items(items, inputs.domain, options, reporter.warn)
+    items = _model_items(item, inputs, reporter)
+    evidence = read_items(
+        items,
+        inputs.domain,
+        options,
+        Reporter(_only_warnings(reporter)),
+        left_out=problem.definitions,
+    )
     for listing in evidence.listings:
         findings.add(listing.place.says("a model lists atoms; types belong in the evidence"))
     model = {}
@@ -47,10 +49,29 @@ def read_model(
     return model
 
 
-def _model_items(model: Item, reporter: Reporter) -> list[Item]:
+def _only_warnings(reporter: Reporter) -> Listener:
+    """The summary of sheets stays that of the evidence."""
+    return lambda event: reporter.send(event) if isinstance(event, Warned) else None
+
+
+def _named_sheet(path: str, inputs: Inputs, reporter: Reporter) -> str:
+    """`solve --csv model.csv` writes one predicate, which its header tells from the others."""
+    problem, stem = inputs.problem, Path(path).stem.casefold()
+    if any(name.casefold() == stem for name in problem.signatures):
+        return path
+    first = read_source(path, limits.EVIDENCE_BYTES, None, reporter.warn).text.split("\n", 1)[0]
+    headers = {name: list(types) for name, types in inputs.view("").signatures.items()}
+    fitting = [name for name, header in headers.items() if header == re.findall(r"\w+", first)]
+    found = fitting if len(headers) > 1 else list(headers)
+    return f"{found[0]}={path}" if len(found) == 1 else path
+
+
+def _model_items(model: Item, inputs: Inputs, reporter: Reporter) -> list[Item]:
     """A model may also be a folder of CSV files, or what `solve --json` printed."""
     if isinstance(model, str) and Path(model).is_dir():
         return [*sorted(map(str, Path(model).glob("*.csv")))]
+    if isinstance(model, str) and model.lower().endswith(".csv") and Path(model).is_file():
+        return [_named_sheet(model, inputs, reporter)]
     if not isinstance(model, str) or not model.lower().endswith(".json"):
         return [model]
     try:

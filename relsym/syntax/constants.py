@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
+from datetime import date
 from fractions import Fraction
 
 from relsym import limits
@@ -16,6 +18,13 @@ Entry = int | str | Fraction
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _NAME = re.compile(r"[^\W\d]\w*")
 _DIGITS = re.compile(r"([0-9]{1,100})")
+_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+# Every kind of space is a space, and marks that cannot be seen are nothing.
+_SPACES = dict.fromkeys([0xA0, 0x1680, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000], " ")
+_UNSEEN = dict.fromkeys([0xAD, 0x200B, 0x200E, 0x200F, *range(0x202A, 0x202F), 0x2060], "")
+_PLAIN = _SPACES | _UNSEEN
+# Ligatures and wide or narrow letters. Other compatibility forms, as in m², do differ in meaning.
+_VARIANTS = re.compile("[\ufb00-\ufb06\uff01-\uffee]+")
 _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|.)")
 _ESCAPED = {"n": "\n", "t": "\t", "r": "\r", '"': '"', "\\": "\\"}
 _UNSAFE = re.compile(r'["\\\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff]')
@@ -23,14 +32,39 @@ _UNSAFE = re.compile(r'["\\\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff]')
 
 def from_text(text: str) -> Constant:
     """The constant that a cell or a quoted string names: "5" is 5, but "007" stays text."""
-    return int(text) if _INTEGER.fullmatch(text) else text
+    if not text.isascii():
+        text = unified(text)
+    return int(text) if text[-1:].isdigit() and _INTEGER.fullmatch(text) else text
+
+
+def unified(text: str) -> str:
+    """One spelling for texts that look the same."""
+    plain = _VARIANTS.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
+    return unicodedata.normalize("NFC", plain.translate(_PLAIN))
+
+
+def day_number(constant: Entry) -> int | None:
+    """For an ISO date, the days since the Sunday before 1 January of the year 1."""
+    try:
+        is_date = isinstance(constant, str) and _DATE.fullmatch(constant)
+        return date.fromisoformat(str(constant)).toordinal() if is_date else None
+    except ValueError:
+        return None
+
+
+def day_text(number: int) -> str:
+    return date.fromordinal(number).isoformat()
 
 
 def from_token(token: str) -> Constant:
-    """A name, an integer or a quoted string. Raises ValueError for an integer past the limit."""
+    """A name, an integer, a date or a quoted string. Raises ValueError for an impossible one."""
     if token[0] == '"':
         return from_text(_ESCAPE.sub(_unescape, token[1:-1]))
     if token[0] not in "-0123456789":
+        return token if token.isascii() else unified(token)
+    if _DATE.fullmatch(token):
+        if not day_number(token):
+            raise ValueError(f"the calendar has no day {token}")
         return token
     if len(token) > 40 or abs(int(token)) >= limits.INTEGER:
         raise ValueError("this integer is past the limit of 2^60")
@@ -62,7 +96,7 @@ def spell(constant: Entry | float) -> str:
     """The constant as an evidence file writes it, on one line."""
     if isinstance(constant, Fraction | float):
         return exact_text(Fraction(str(constant)))
-    if isinstance(constant, int) or _NAME.fullmatch(constant):
+    if isinstance(constant, int) or _NAME.fullmatch(constant) or day_number(constant):
         return str(constant)
     escaped = _UNSAFE.sub(
         lambda m: "\\" + (m[0] if m[0] in '"\\' else f"u{ord(m[0]):04x}"), constant
@@ -94,6 +128,8 @@ def spell_set(members: Iterable[Constant]) -> str:
 def successor(constant: Constant) -> Constant | None:
     if isinstance(constant, int):
         return constant + 1
+    if (day := day_number(constant)) and day < date.max.toordinal():
+        return day_text(day + 1)
     prefix, digits = numbered(constant)
     if not digits or not _NAME.fullmatch(constant):
         return None

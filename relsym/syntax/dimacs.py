@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import re
+from contextlib import suppress
 from importlib import import_module
 from typing import Literal
 
@@ -23,6 +24,8 @@ _VALID_HEADER = re.compile(
 )
 _BAD_TOKEN = re.compile(rb"(?<!\S)(?!(?:-?[0-9]{1,400}|h)(?!\S))\S+")
 _LONG_OR_HARD = re.compile(rb"-?[0-9]{19,}|h")
+# A WCNF with no header and no hard clause looks like a CNF, so `break` says what it has written.
+WCNF_COMMENT = "c format: wcnf"
 _STAND_IN = 2**62
 
 
@@ -59,10 +62,11 @@ class _Text:
 
 
 def read_dimacs(name: str, data: bytes, warn: Warn) -> Dimacs:
-    text = _Text(name, _decompressed(name, data))
+    text = _Text(name, data := _decompressed(name, data))
     header = _take_header(text)
     _take_trailer(text)
-    weighted = header.kind == b"wcnf" if header else ".wcnf" in name.lower() or b"h" in text.body
+    says_so = ".wcnf" in name.lower() or b"h" in text.body or WCNF_COMMENT.encode() in data[:1000]
+    weighted = header.kind == b"wcnf" if header else says_so
     tokens, stand_ins = _tokens(text)
     ends = tokens == 0
     if weighted:
@@ -82,6 +86,7 @@ def read_dimacs(name: str, data: bytes, warn: Warn) -> Dimacs:
     for index in np.flatnonzero(is_literal & (np.abs(tokens) > limits.CNF_VARIABLES))[:1]:
         message = f"expected a literal; variables go up to the limit of {limits.CNF_VARIABLES:,}"
         raise InputError(text.says(text.token_offset(index), message))
+    _warn_of_zero_literals(text, ends & ~np.roll(is_literal, 1), warn)
     literals, count = tokens[is_literal].astype(np.int32), int(ends.sum())
     variables = int(np.abs(literals).max(initial=0))
     _check_header(text, header, weighted, variables, count, warn)
@@ -178,6 +183,17 @@ def _tokens(text: _Text) -> tuple[Array, list[int | None]]:
     return (
         np.fromstring(body, np.int64, sep=" ") if body.strip() else np.zeros(0, np.int64)
     ), stand_ins
+
+
+def _warn_of_zero_literals(text: _Text, empty_ends: Array, warn: Warn) -> None:
+    """An empty clause in the middle of a line is most often a variable that was numbered 0."""
+    for index in np.flatnonzero(empty_ends)[:3]:
+        with suppress(IndexError):
+            offset = text.token_offset(index)
+            if text.body[offset + 1 : offset + 200].split(b"\n")[0].strip():
+                cause = "this 0 ends an empty clause, which is false; variables count from 1"
+                warn(text.says(offset, cause))
+                return
 
 
 def _closed_lines(text: _Text, tokens: Array, promised: int, warn: Warn) -> Array:

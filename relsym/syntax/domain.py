@@ -19,6 +19,8 @@ from relsym.syntax.source import Source, Warn
 from relsym.syntax.tree import Domain, Listing, Node, Signature, Statement, WrittenDefinition
 
 _FULL_STOP = re.compile(r"(?<!\.)\.(?=\s|$)")
+# The first two choices skip listings and strings.
+_BARE_DATE = re.compile(r'=\s*\{[^{}]*\}|"[^"\n]*"|\b([0-9]{4}-[0-9]{2}-[0-9]{2})\b')
 # A number, a variable or an entry; then the end of the statement, a bracket or an operator.
 _DIVISOR = re.compile(
     r"//\s*(?:[0-9]+|[a-z]|[A-Z]\w*(?:\([\w, ]*\))?|\([^()]*\))"
@@ -40,6 +42,11 @@ def read_domain(source: Source, warn: Warn) -> Domain:
     for items in _DomainBuilder(source).build(parse("domain", source, text, _this_statement)):
         for item in items:
             lists[type(item)].append(item)
+    if "date" in domain.kinds.values():
+        for bare in _BARE_DATE.finditer(text):
+            if bare[1]:
+                cause = f'in a rule this is a subtraction; for the date, write "{bare[1]}"'
+                warn(place_at(source, text, bare.start()).says(cause))
     return domain
 
 
@@ -62,7 +69,7 @@ def _this_statement(text: str, offset: int) -> tuple[int, int]:
 
 def _is_computed(member: Node | Token) -> bool:
     """`1..Slots` has computed ends. `1..9` and `P1..P9` are listed."""
-    if isinstance(member, Token) or member.kind != "span":
+    if not isinstance(member, Node) or member.kind != "span":
         return False
     if any(end.kind not in ("name", "literal", "variable") for end in member.children):
         return True
@@ -88,15 +95,21 @@ class _DomainBuilder(ExpressionBuilder):
     types = members = signature = places = place = result = _as_they_are
 
     def type_item(self, children: list[Any]) -> Listing:
-        name, written = children
+        name, kind, written = children
+        if kind not in (None, "date", "ordered"):
+            raise self.at(kind).error(f"a type may be 'date' or 'ordered', but not '{kind}'")
         spans = tuple(map(within_nesting_limit, filter(_is_computed, written or ())))
         plain = [self._member(one) for one in written or () if not _is_computed(one)]
         members = None if written is None else super().members(plain)
-        return Listing(self._declared(name, "type"), members, self.at(name), spans)
+        stated: Any = str(kind or "plain")
+        return Listing(self._declared(name, "type"), members, self.at(name), spans, stated)
+
+    def days(self, children: list[Token]) -> Any:
+        return self.range(children) if children[1] else children[0]
 
     def _member(self, node: Node | Token) -> Any:
         """As an evidence file would give it: a token, or the constants of a range."""
-        if isinstance(node, Token):
+        if not isinstance(node, Node):
             return node
         if node.kind == "span":
             return self.range([self._member(end) for end in node.children])

@@ -8,72 +8,171 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import repeat
 from typing import Any
 
+import numpy as np
 from lark import Token
 
-from relsym.syntax.constants import Constant, Entry, entry_from_token
+from relsym import limits
+from relsym.arrays import Array, split_groups
+from relsym.syntax.columns import Coder, Column
+from relsym.syntax.constants import Constant, Entry, entry_from_token, from_token
 from relsym.syntax.parsing import Builder, parse, this_line, without_comments
-from relsym.syntax.source import Source
+from relsym.syntax.source import Place, Source
 from relsym.syntax.tree import Evidence, FactBatch, Listing, Sign
 
 _SIGNS: dict[str, Sign] = {"": "true", "!": "false", "¬": "false", "?": "unknown"}
-_NUMBER = r"-?[0-9]{1,18}"
-_MEMBER = rf'(?:[^\W\d]\w*+|{_NUMBER}|"[^"\\\n]*+")'
+_MEMBER = r'(?:[^\W\d]\w*+|[0-9]{4}-[0-9]{2}-[0-9]{2}|-?[0-9]++|"[^"\\\n]*+")'
+# Arguments without quotes are taken loosely, and each different one is checked later.
+_ARGUMENTS = rf'[^()"\s][^()"\n]{{0,999}}+|{_MEMBER}(?: *+, *+{_MEMBER}){{0,{limits.ARITY}}}+ *+'
 _LINE = re.compile(
-    rf"^(?:[ \t]*+([!?]?)([^\W\d]\w*+)\( *+({_MEMBER}(?: *+, *+{_MEMBER})*+) *+\)"
-    rf"(?: *+= *+({_NUMBER}(?:\.[0-9]{{1,9}}(?<![-0-9.]{{19}}))?|{_MEMBER}))?\.?[ \t]*+|(.*))$",
+    rf"^(?:[ \t]*+([!?]?[^\W\d]\w*+)\( *+({_ARGUMENTS})\)"
+    rf"(?: *+= *+(-?[0-9]++(?:\.[0-9]++)?|{_MEMBER}))?\.?[ \t]*+$|(.*))",
     re.MULTILINE,
 )
 _MEMBERS = re.compile(_MEMBER)
-
-# Facts by sign, name, number of arguments and whether they have a value.
-_Buckets = dict[tuple[str, str, int, bool], list[tuple[int, Any, Any]]]
+_NOT_PUNCTUATION = bytes(set(range(256)) - set(b'(),=."{}\n'))
+_LETTERS_AT_ONCE = 200_000
 
 
 def read_evidence(source: Source) -> Evidence:
-    plain: _Buckets = defaultdict(list)
-    others: list[str] = []
-    lines = _LINE.findall(without_comments(source))
-    for number, (sign, name, arguments, value, other) in enumerate(lines, 1):
-        others.append(other)
-        if name:
-            tokens = _MEMBERS.findall(arguments) if '"' in arguments else arguments.split(",")
-            plain[sign, name, len(tokens), bool(value)].append((number, tokens, value))
-    evidence = Evidence(batches=_batches(plain, source, _entries))
-    rest = "\n".join(others)
-    if rest.strip():
-        evidence.extend(_read_by_grammar(source, rest))
+    plain, others, first_line = _PlainFacts(source), [], 1
+    for piece in _pieces(without_comments(source)):
+        if plain.add_alike(first_line, piece):
+            others.append("\n" * piece.count("\n"))
+        else:
+            heads, arguments, values, rest = zip(*_LINE.findall(piece))
+            plain.add(first_line, heads, arguments, values)
+            others.append("\n".join(rest))
+        first_line += piece.count("\n") + 1
+    evidence, text = Evidence(batches=plain.batches()), "\n".join(others)
+    if text.strip():
+        builder = _EvidenceBuilder(source)
+        builder.build(parse("evidence", source, text + "\n", this_line))
+        evidence.extend(builder.evidence())
     return evidence
 
 
-def _entries(tokens: tuple[str, ...]) -> list[Entry]:
-    meaning = {token: entry_from_token(token.strip()) for token in set(tokens)}
-    return list(map(meaning.__getitem__, tokens))
+def _pieces(text: str) -> Iterator[str]:
+    """Whole lines, so many at a time that their matches take little memory."""
+    start = 0
+    while (end := text.find("\n", start + _LETTERS_AT_ONCE)) >= 0:
+        yield text[start:end]
+        start = end + 1
+    yield text[start:]
 
 
-def _batches(buckets: _Buckets, source: Source, convert: Callable[[Any], Any]) -> list[FactBatch]:
-    batches = []
-    for (sign, name, _, has_value), facts in buckets.items():
-        lines, rows, values = zip(*facts)
-        columns = [convert(column) for column in zip(*rows)]
-        entries = convert(values) if has_value else None
-        batches.append(FactBatch(name, _SIGNS[sign], columns, entries, source, lines))
-    return batches
+class _PlainFacts:
+    """Gathers facts by sign and name, number of arguments, and whether they have a value."""
+
+    def __init__(self, source: Source) -> None:
+        self._source, self._heads, self._tokens = source, Coder(), Coder()
+        # Rows of the line, the arguments and the value.
+        self._tables: dict[tuple[int, int, bool], list[Array]] = defaultdict(list)
+
+    def add_alike(self, first_line: int, piece: str) -> bool:
+        """Takes lines that all have the first one's name and punctuation, without matching each.
+
+        `P(a, b) = 1` and `P(c, d) = 2` become the one list a, b, 1, c, d, 2.
+        """
+        first, count = _LINE.match(piece), piece.count("\n") + 1
+        if not first or not first[1] or '"' in first[2]:
+            return False
+        start, end, arity = f"\n{first[1]}(", ") = " if first[3] else ")\n", first[2].count(",") + 1
+        text, signs = f"\n{piece}\n", b"(" + b"," * (arity - 1) + (b")=\n" if first[3] else b")\n")
+        if text.count(start) != count or text.count(end) != count:
+            return False
+        if text[1:].encode(errors="replace").translate(None, _NOT_PUNCTUATION) != signs * count:
+            return False
+        listed = text.replace(start, "\n").replace(end, ",").replace(", ", ",")
+        tokens = self._tokens.codes(listed[1:-1].replace("\n", ",").split(",")).reshape(count, -1)
+        values = [] if first[3] else [np.zeros(count, np.int32)]
+        table = np.column_stack([first_line + np.arange(count, dtype=np.int32), tokens, *values])
+        self._tables[int(self._heads.codes([first[1]])[0]), arity, bool(first[3])].append(table)
+        return True
+
+    def add(self, first_line: int, heads: Any, arguments: Any, values: Any) -> None:
+        names, stated, joined = (
+            self._heads.codes(heads),
+            self._tokens.codes(values),
+            ",".join(arguments),
+        )
+        if '"' in joined:
+            split = [_MEMBERS.findall(t) if '"' in t else t.split(",") for t in arguments]
+            counts = np.fromiter(map(len, split), np.int64)
+            tokens = self._tokens.codes(token for row in split for token in row)
+        else:
+            counts = np.fromiter(map(str.count, arguments, repeat(",")), np.int64) + 1
+            tokens = self._tokens.codes(joined.replace(", ", ",").split(","))
+        starts = np.cumsum(counts) - counts
+        for rows in split_groups((names * np.int64(2048) + counts) * 2 + (stated > 0)):
+            if names[one := rows[0]]:
+                members = tokens[starts[rows, None] + np.arange(counts[one])]
+                table = np.column_stack([first_line + rows, members, stated[rows]])
+                key = int(names[one]), int(counts[one]), bool(stated[one])
+                self._tables[key].append(table.astype(np.int32))
+
+    def batches(self) -> list[FactBatch]:
+        heads, tokens, batches = self._heads.items, self._tokens.items, []
+        for (number, _, has_value), tables in self._tables.items():
+            lines, *members, stated = np.concatenate(tables).T
+            columns = [self._column(tokens, codes, lines, _member) for codes in members]
+            values = self._column(tokens, stated, lines, _value) if has_value else None
+            name = heads[number].lstrip("!?")
+            sign = _SIGNS[heads[number].removesuffix(name)]
+            batches.append(FactBatch(name, sign, columns, values, self._source, lines))
+        return sorted(batches, key=lambda batch: batch.lines[0])
+
+    def _column(
+        self, tokens: list[str], codes: Array, lines: Array, read: Callable[[str], Entry]
+    ) -> Column[Any]:
+        def meanings(used: list[int]) -> list[Entry]:
+            entries: list[Entry] = []
+            try:
+                entries.extend(read(tokens[code]) for code in used)
+            except ValueError as error:
+                line = int(lines[np.argmax(codes == used[len(entries)])])
+                text = without_comments(self._source).split("\n", line)[line - 1]
+                # The grammar words the error, if it is one of syntax.
+                parse("evidence", self._source, "\n" * (line - 1) + text + "\n", this_line)
+                raise Place(self._source, line).error(str(error)) from None
+            return entries
+
+        return Column.decoded(codes, meanings)
 
 
-def _read_by_grammar(source: Source, text: str) -> Evidence:
-    builder = _EvidenceBuilder(source)
-    builder.build(parse("evidence", source, text + "\n", this_line))
-    return Evidence(builder.listings, _batches(builder.facts, source, list))
+def _member(token: str) -> Constant:
+    if token.isalnum() and token.isascii() and token[0].isalpha():
+        return token
+    if not _MEMBERS.fullmatch(token := token.strip()):
+        raise ValueError(f"{token} is no constant")
+    return from_token(token)
+
+
+def _value(token: str) -> Entry:
+    return entry_from_token(token) if "." in token else _member(token)
 
 
 class _EvidenceBuilder(Builder):
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         self.listings: list[Listing] = []
-        self.facts: _Buckets = defaultdict(list)
+        self.facts: dict[tuple[str, str, int, bool], list[Any]] = defaultdict(list)
+
+    def evidence(self) -> Evidence:
+        evidence = Evidence(self.listings)
+        for (sign, name, _, has_value), facts in self.facts.items():
+            lines, rows, stated = zip(*facts)
+            columns, values = (
+                list(map(Column.of, zip(*rows))),
+                Column.of(stated) if has_value else None,
+            )
+            evidence.batches.append(
+                FactBatch(name, _SIGNS[sign], columns, values, self.source, np.array(lines))
+            )
+        return evidence
 
     def arguments(self, children: list[Token]) -> list[Constant]:
         return [self.constant(token) for token in children]

@@ -2,32 +2,21 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from lark import Token
 
-from relsym.errors import Findings, InputError, suggestion
+from relsym.errors import InputError, suggestion
 from relsym.records import record
+from relsym.syntax import mln_dialects as dialects
 from relsym.syntax.constants import Constant
 from relsym.syntax.evidence import read_evidence
 from relsym.syntax.formulas import FormulaBuilder, is_variable, within_nesting_limit
-from relsym.syntax.parsing import parse, place_at, this_line, without_comments
+from relsym.syntax.parsing import parse, this_line, without_comments
 from relsym.syntax.source import Source, Warn
 from relsym.syntax.tree import Domain, Evidence, Listing, Node, Signature, Statement
-
-_PROGRAM_FEATURES = {
-    r"(?:log|logx|exp|ln)\(\s*[-0-9.]": "weights given by functions",
-    r"(?!(?i:exist|forall)\b)[^\W\d]\w*[ \t]+(?!v\b)\w+\([\w, ]*\)[ \t]*$": "functions",
-}
-_EVIDENCE_FEATURES = {
-    r"[-+]?[0-9.]+(?:[eE][-+]?[0-9]+)?[ \t]+!?\w+\(|!?\w+\(.*\)[ \t]+[0-9.]+[ \t]*$": (
-        "probabilistic evidence and real values"
-    ),
-    r"\w+[ \t]*=[ \t]*\w+\(": "functions",
-    r"---": "several databases in one file",
-}
 
 
 @record
@@ -39,27 +28,21 @@ class Program:
 
 
 def read_program(source: Source) -> Program:
-    _refuse(source, source.text, {r"#include\b": "#include directives"})
-    text = without_comments(source)
-    _refuse(source, text, _PROGRAM_FEATURES)
-    builder = _ProgramBuilder(source)
-    builder.build(parse("mln", source, text + "\n", this_line))
+    dialects.refuse(source, source.text, {r"#include\b": "#include directives"})
+    text, weights = dialects.without_computed_weights(source, without_comments(source))
+    dialects.refuse(source, text, dialects.PROGRAM_FEATURES)
+    try:
+        statements = parse("mln", source, text + "\n", this_line)
+    except InputError as error:
+        raise dialects.in_other_words(error) from None
+    builder = _ProgramBuilder(source, weights)
+    builder.build(statements)
     return Program(builder.domain, builder.starred)
 
 
 def read_mln_evidence(source: Source) -> Evidence:
-    _refuse(source, without_comments(source), _EVIDENCE_FEATURES)
-    return read_evidence(source)
-
-
-def _refuse(source: Source, text: str, features: dict[str, str]) -> None:
-    findings = Findings()
-    for pattern, feature in features.items():
-        if match := re.search(rf"^[ \t]*({pattern})", text, re.MULTILINE):
-            findings.add(
-                place_at(source, text, match.start(1)).says(f"{feature} are not supported")
-            )
-    findings.raise_any()
+    dialects.refuse(source, without_comments(source), dialects.EVIDENCE_FEATURES)
+    return read_evidence(dialects.with_constants_quoted(source))
 
 
 def close_world(
@@ -98,7 +81,8 @@ def _further_members(domain: Domain, evidence: Evidence) -> list[Listing]:
     declared = domain.signature_named
     found: list[tuple[str, Any]] = []
     for batch in evidence.batches:
-        found += zip(declared[batch.name].types, batch.columns) if batch.name in declared else ()
+        types = declared[batch.name].types if batch.name in declared else ()
+        found += zip(types, (column.values for column in batch.columns))
     nodes = [statement.body for statement in domain.statements]
     for node in nodes:
         nodes += node.children
@@ -109,8 +93,9 @@ def _further_members(domain: Domain, evidence: Evidence) -> list[Listing]:
 
 
 class _ProgramBuilder(FormulaBuilder):
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, computed_weights: dict[int, Fraction]) -> None:
         super().__init__(source)
+        self._computed_weights = computed_weights
         self.domain = Domain()
         self.starred: set[str] = set()
         self._marks: list[Token] = []
@@ -126,7 +111,8 @@ class _ProgramBuilder(FormulaBuilder):
         weight, body, stop = children
         if stop:
             raise self.at(stop).error("a formula has a weight or a full stop, not both")
-        self._add(Statement("soft", None, body, self.at(weight), self.weight(weight)))
+        value = self._computed_weights.get(weight.line, self.weight(weight))
+        self._add(Statement("soft", None, body, self.at(weight), value))
 
     def unweighted(self, children: list[Any]) -> None:
         body, stop = children

@@ -20,7 +20,16 @@ from lark.visitors import Transformer_NonRecursive
 from relsym import limits
 from relsym.errors import Findings, InputError, suggestion
 from relsym.shipped_folders import shipped
-from relsym.syntax.constants import Constant, Entry, entry_from_token, from_token, numbered
+from relsym.syntax.constants import (
+    Constant,
+    Entry,
+    day_number,
+    day_text,
+    entry_from_token,
+    from_token,
+    numbered,
+)
+from relsym.syntax.ordering import Run
 from relsym.syntax.source import Place, Source
 
 # Given the text and the offset of a syntax error, the span to leave out before trying again.
@@ -41,6 +50,7 @@ _TERMINAL_WORDS = {
     "DOT": "a full stop",
     "_NEWLINE": "the end of the line",
     "DECIMAL": "a number",
+    "DATE": "a date",
     "_FOR": "'for'",
     "_IN": "'in'",
 }
@@ -50,6 +60,7 @@ _OPERATORS = {
 }
 _STATEMENT_ENDS = {"DOT", "_NEWLINE"}
 _LIST_TOKENS = {"NAME", "STRING", "INTEGER", "NEGATIVE", "COMMA"}
+_ARGUMENT_FLOOD = re.compile(r'\((?:(?:[^(){},"\n]++|"[^"\n]*+")*+,){1000}')
 _COMMENT_OR_STRING = re.compile(r'"(?:[^"\\\n]|\\.)*"|(?://|#)[^\n]*|/\*[\s\S]*?(?:\*/|\Z)')
 
 
@@ -119,6 +130,8 @@ def this_line(text: str, offset: int) -> tuple[int, int]:
 
 def parse(grammar: str, source: Source, text: str, recover: Recovery) -> list[Tree[Token]]:
     """The statements in `text`, which has the positions of `source`. Reports several errors."""
+    if flood := _ARGUMENT_FLOOD.search(text):
+        raise place_at(source, text, flood.start()).error(f"the limit is {limits.ARITY} arguments")
     findings, parser = Findings(), _parser(grammar)
     for _ in range(_MOST_RETRIES if len(text) < _LONGEST_RETRIED_TEXT else 1):
         state = parser.parse_interactive(text)
@@ -190,7 +203,7 @@ class Builder(Transformer_NonRecursive[Token, Any]):
     def __init__(self, source: Source) -> None:
         super().__init__(visit_tokens=False)
         self.source = source
-        self._listed = 0
+        self._listed = self._letters = 0
 
     def build(self, statements: list[Tree[Token]]) -> list[Any]:
         findings, built = Findings(), []
@@ -229,10 +242,16 @@ class Builder(Transformer_NonRecursive[Token, Any]):
         place = self.at(children[0])
         if isinstance(first, int) and isinstance(last, int):
             return list(self._numbers(first, last, place))
+        if (start := day_number(first)) and (stop := day_number(last)):
+            return list(map(day_text, self._numbers(start, stop, place)))
         (prefix, low), (other_prefix, high) = numbered(str(first)), numbered(str(last))
         if not low or not high or prefix != other_prefix or type(first) is not type(last):
             raise place.error("the ends of a range differ only in their number, as in P1..P9")
-        return [prefix + str(n).zfill(len(low)) for n in self._numbers(int(low), int(high), place)]
+        numbers = self._numbers(int(low), int(high), place)
+        self._letters += len(numbers) * len(str(last))
+        if self._letters > limits.LISTED_LETTERS:
+            raise place.error(f"a file's ranges are limited to {limits.LISTED_LETTERS:,} letters")
+        return [prefix + text.zfill(len(low)) for text in map(str, numbers)]
 
     def _numbers(self, low: int, high: int, place: Place) -> Any:
         if high < low:
@@ -245,6 +264,8 @@ class Builder(Transformer_NonRecursive[Token, Any]):
         return range(low, high + 1)
 
     def members(self, children: list[Any]) -> list[Constant]:
+        if len(children) == 1 and isinstance(children[0], list):
+            return Run(children[0])
         listed: list[Constant] = []
         for index, child in enumerate(children):
             if isinstance(child, list):

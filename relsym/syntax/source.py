@@ -81,7 +81,9 @@ def too_large(path: str, limit: int) -> InputError:
 def read_source(path: str, limit: int, encoding: str | None, warn: Warn) -> Source:
     data = read_bytes(path, limit)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(Diagnostic("this is a workbook or archive; save the sheet as CSV", path))
+        raise InputError(
+            Diagnostic("this is an archive, or a workbook without its .xlsx, .xls or .ods", path)
+        )
     text = _decode(data, path, encoding, warn)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1

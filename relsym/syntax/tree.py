@@ -7,11 +7,14 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
+from relsym.arrays import Array
 from relsym.records import record
+from relsym.syntax.columns import Column
 from relsym.syntax.constants import Constant, Entry
 from relsym.syntax.source import Place, Source
 
 Sign = Literal["true", "false", "unknown"]
+TypeKind = Literal["plain", "date", "ordered"]
 
 
 @record
@@ -48,12 +51,17 @@ class Node:
 
 @record
 class Listing:
-    """A type, with its members where they are listed. `spans` are ranges with computed ends."""
+    """A type, with its members where they are listed. `spans` are ranges with computed ends.
+
+    A listing from a sheet has the line of each member.
+    """
 
     name: str
     members: Sequence[Constant] | None
     place: Place
     spans: tuple[Node, ...] = ()
+    kind: TypeKind = "plain"
+    lines: Array | None = None
 
 
 @record
@@ -126,6 +134,12 @@ class Domain:
     def signature_named(self) -> dict[str, Signature]:
         return {signature.name: signature for signature in self.signatures}
 
+    @property
+    def kinds(self) -> dict[str, TypeKind]:
+        """Of every type."""
+        special = {one.name: one.kind for one in self.types if one.kind != "plain"}
+        return {one.name: special.get(one.name, "plain") for one in self.types}
+
 
 @record
 class FactBatch:
@@ -133,13 +147,13 @@ class FactBatch:
 
     name: str
     sign: Sign
-    columns: Sequence[Sequence[Constant]]
-    values: Sequence[Entry] | None
+    columns: Sequence[Column[Constant]]
+    values: Column[Entry] | None
     source: Source
-    lines: Sequence[int]
+    lines: Array
 
     def place(self, row: int, pointing_at: object = None) -> Place:
-        line = self.lines[row]
+        line = int(self.lines[row])
         text = Place(self.source, line).text
         start = len(text) - len(text.lstrip())
         if pointing_at is not None:
@@ -149,9 +163,13 @@ class FactBatch:
 
 @dataclass
 class Evidence:
+    """`mentions` are members that a sheet names without a fact, as in the blank row of a grid."""
+
     listings: list[Listing] = field(default_factory=list)
     batches: list[FactBatch] = field(default_factory=list)
+    mentions: list[Listing] = field(default_factory=list)
 
     def extend(self, other: Evidence) -> None:
         self.listings += other.listings
         self.batches += other.batches
+        self.mentions += other.mentions

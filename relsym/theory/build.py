@@ -18,14 +18,15 @@ from relsym.theory.vocabulary import declared
 
 def build_problem(domain: Domain, evidence: Evidence, evaluate: Evaluate) -> Problem:
     findings = Findings()
-    vocabulary = declared(domain, findings)
+    vocabulary = declared(domain, evidence, findings)
     findings.raise_any()
     definitions = resolve_definitions(vocabulary)
     rules, objectives = resolve_statements(domain, vocabulary, findings)
-    outline = Problem({}, vocabulary.signatures, {}, rules, objectives, definitions)
-    batches = sort_batches(evidence.batches, outline, findings)
     listings = domain.types + evidence.listings
-    problem = Members(outline, vocabulary, listings, batches, evaluate, findings).whole_problem()
+    outline = Problem({}, vocabulary.signatures, {}, rules, objectives, definitions, {}, listings)
+    batches = sort_batches(evidence.batches, outline, findings)
+    members = Members(outline, vocabulary, evidence.mentions, batches, evaluate, findings)
+    problem = members.whole_problem()
     for name in problem.spans:
         check_ranges(problem, name, problem.facts[name], findings)
     for _, body in problem.bodies:
@@ -40,12 +41,13 @@ def check_members(
 ) -> None:
     for type_name, value, in_place in uses.named_members(body):
         type_ = types[type_name]
-        is_integer = isinstance(value.constant, int) and type_.is_numeric
+        is_integer = isinstance(value.constant, int) and type_.is_numeric and type_.kind == "plain"
         if value.constant not in type_.index and (in_place or not is_integer):
             findings.add(value.place.says(not_a_member(value.constant, type_)))
     for term, wanted in uses.misplaced(body):
         own = logic.member_type(term)
-        if not (types[own].is_numeric and types[wanted].is_numeric):
+        is_alike = types[own].kind == types[wanted].kind != "ordered"
+        if not (is_alike and types[own].is_numeric and types[wanted].is_numeric):
             name = term.name if isinstance(term, logic.Variable) else term.signature.name
             findings.add(
                 term.place.says(
@@ -61,4 +63,5 @@ def check_members(
         if not types[type_name].is_numeric:
             member = spell(types[type_name].members[-1])
             message = f"this needs integers, but type {type_name} has the member {member}"
+            message += f"; to order names, declare 'type {type_name}: ordered' or ': date'"
             findings.add(place.says(message))

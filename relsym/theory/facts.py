@@ -6,13 +6,16 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import repeat
+from typing import Any
 
 import numpy as np
 
 from relsym import limits
 from relsym.arrays import Array, find_rows, group_equal, join_arrays
 from relsym.errors import MOST_DIAGNOSTICS, Findings, suggestion
-from relsym.syntax.constants import Entry, spell, spell_atom
+from relsym.syntax.columns import Column
+from relsym.syntax.constants import Entry, day_number, spell, spell_atom
 from relsym.syntax.tree import FactBatch, Signature
 from relsym.theory.problem import Facts, Problem, Type
 from relsym.theory.vocabulary import wrong_arity
@@ -58,12 +61,17 @@ def _misfit(batch: FactBatch, signature: Signature) -> tuple[int, str] | None:
         what = "a function" if signature.is_unknown else "a table"
         value = 3 if signature.has_numbers else "..."
         return 0, f"{name} is {what}; an entry is written like '{entry} = {value}'"
-    for row, stated in enumerate(batch.values or ()):
+    for number, stated in enumerate(batch.values.values if batch.values else ()):
+        assert batch.values
         if isinstance(stated, str) and signature.has_numbers:
-            return row, f"{name} holds numbers, and {spell(stated)} is none"
+            return batch.values.first_row(
+                number
+            ), f"{name} holds numbers, and {spell(stated)} is none"
         if isinstance(stated, Fraction) and not signature.has_decimals:
             hint = "; declare it as 'number'" * (signature.kind == "table")
-            return row, f"{name} takes no decimals, such as {spell(stated)}{hint}"
+            return batch.values.first_row(
+                number
+            ), f"{name} takes no decimals, such as {spell(stated)}{hint}"
     return None
 
 
@@ -72,12 +80,14 @@ def _with_value_in_place(batch: FactBatch, signature: Signature) -> FactBatch:
     place = signature.value_place
     if batch.values is None or place is None:
         return batch
-    members = [value for value in batch.values if not isinstance(value, Fraction)]
+    members: Column[Any] = batch.values
     columns = [*batch.columns[:place], members, *batch.columns[place:]]
     return replace(batch, columns=columns, values=None)
 
 
 def not_a_member(constant: Entry, type_: Type) -> str:
+    if type_.kind == "date" and not day_number(constant):
+        return f"{type_.name} holds dates such as 2027-01-25, and {spell(constant)} is none"
     return f"{spell(constant)} is not a member of {type_.name}" + suggestion(
         constant, type_.members, cutoff=0
     )
@@ -94,10 +104,13 @@ def index_facts(
         indices = _indices(batch, own_types, findings)
         if batch.sign != "unknown":
             kept = np.flatnonzero((indices >= 0).all(axis=1))
-            stated = batch.values or [int(batch.sign == "true")] * len(indices)
+            stated = np.full(len(indices), batch.sign == "true", np.int64)
+            if batch.values:
+                stated = batch.values.numbers(
+                    int if scale == 1 else lambda value: int(value * scale)
+                )
             rows.append(indices[kept])
-            scaled = stated if scale == 1 else [int(value * scale) for value in stated]
-            values.append(np.array(scaled, np.int64)[kept])
+            values.append(stated[kept])
             origins.append(np.column_stack([np.full(len(kept), number), kept]))
     sources = join_arrays(origins).reshape(-1, 2)
     every = Facts(np.concatenate(rows), join_arrays(values), sources, tuple(batches), scale)
@@ -119,14 +132,14 @@ def _scale(signature: Signature, batches: list[FactBatch]) -> int:
         return 1
     scale, largest = Fraction(signature.default or 0).denominator, Fraction(signature.default or 0)
     for batch in batches:
-        for row, value in enumerate(batch.values or ()):
-            assert not isinstance(value, str)
+        for number, value in enumerate(batch.values.values if batch.values else ()):
+            assert batch.values and not isinstance(value, str)
             scale, largest = (
                 math.lcm(scale, value.denominator),
                 max(abs(largest), abs(Fraction(value))),
             )
             if scale * max(largest, Fraction(1)) >= limits.INTEGER:
-                raise batch.place(row).error(
+                raise batch.place(batch.values.first_row(number)).error(
                     f"scaled to whole numbers, {signature.name} is past the limit of 2^60; "
                     "round its entries to fewer decimals"
                 )
@@ -163,7 +176,7 @@ def _filled(signature: Signature, facts: Facts, types: list[Type]) -> Facts:
     stated = find_rows(facts.rows[:, :-1], keys)
     members = np.append(facts.rows[:, -1], values.index[signature.default])[stated]
     source, line, _ = signature.place
-    declaration = FactBatch(signature.name, "true", [], None, source, [line])
+    declaration = FactBatch(signature.name, "true", [], None, source, np.array([line]))
     origins = np.vstack([facts.origins, [len(facts.batches), 0]])[stated]
     rows = np.column_stack([keys, members])
     return Facts(rows, np.ones(count, np.int64), origins, (*facts.batches, declaration))
@@ -181,9 +194,10 @@ def check_ranges(problem: Problem, name: str, facts: Facts, findings: Findings) 
 def _indices(batch: FactBatch, types: list[Type], findings: Findings) -> Array:
     indices = np.empty((len(batch.lines), len(types)), np.int64)
     for position, (column, type_) in enumerate(zip(batch.columns, types)):
-        lookup = type_.index.get
-        indices[:, position] = [lookup(constant, -1) for constant in column]
-        strangers = {column[row]: row for row in np.flatnonzero(indices[:, position] < 0)[::-1]}
-        for constant, row in sorted(strangers.items(), key=lambda item: item[1]):
-            findings.add(batch.place(row, constant).says(not_a_member(constant, type_)))
+        own = np.fromiter(map(type_.index.get, column.values, repeat(-1)), np.int64)
+        indices[:, position] = own[column.codes]
+        for row in sorted(
+            map(column.first_row, np.flatnonzero(own < 0)[:MOST_DIAGNOSTICS].tolist())
+        ):
+            findings.add(batch.place(row, column[row]).says(not_a_member(column[row], type_)))
     return indices

@@ -9,6 +9,7 @@ from relsym.errors import Diagnostic
 from relsym.syntax.tree import Domain
 from relsym.theory import logic
 from relsym.theory.problem import Problem, Rule
+from relsym.theory.strays import look_alikes
 
 
 def likely_mistakes(domain: Domain, problem: Problem, in_rules: bool) -> Iterator[Diagnostic]:
@@ -18,6 +19,7 @@ def likely_mistakes(domain: Domain, problem: Problem, in_rules: bool) -> Iterato
             yield listing.place.says(
                 f"type {name} has no members, so 'forall' over it is true and 'exists' is false"
             )
+    yield from look_alikes(problem)
     if not in_rules:
         return
     for name, signature in problem.signatures.items():

@@ -14,7 +14,8 @@ from typing import TypeVar
 
 from relsym import limits
 from relsym.errors import Findings, suggestion
-from relsym.syntax.constants import Constant, natural_key, spell
+from relsym.syntax.constants import Constant, day_number, spell
+from relsym.syntax.ordering import Run, in_natural_order
 from relsym.syntax.source import Place
 from relsym.syntax.tree import FactBatch, Listing, Node
 from relsym.theory.facts import index_facts
@@ -45,7 +46,7 @@ class Members:
         self,
         outline: Problem,
         vocabulary: Vocabulary,
-        listings: Sequence[Listing],
+        mentions: Sequence[Listing],
         batches: Mapping[str, list[FactBatch]],
         evaluate: Evaluate,
         findings: Findings,
@@ -54,8 +55,9 @@ class Members:
         self._evaluate, self._findings = evaluate, findings
         self._problem = replace(outline, types=_OnDemand(self._type), facts=_OnDemand(self._facts))
         self._listings: dict[str, list[Listing]] = {name: [] for name in vocabulary.types}
+        self._mentions = mentions
         self._under_way: list[str] = []
-        for listing in listings:
+        for listing in outline.listings:
             if listing.name not in self._listings:
                 hint = suggestion(listing.name, self._listings)
                 findings.add(listing.place.says(f"unknown type {listing.name}{hint}"))
@@ -76,7 +78,8 @@ class Members:
         for name in sorted({*self._listings, *ranged}):
             types[name] = replace(problem.types[name], start=start)
             start += len(types[name])
-        return replace(problem, types=types, facts=facts, spans=spans)
+        listings = [*problem.listings, *self._mentions]
+        return replace(problem, types=types, facts=facts, spans=spans, listings=listings)
 
     def _facts(self, name: str) -> Facts:
         signature = self._problem.signatures[name]
@@ -91,6 +94,11 @@ class Members:
         if name in self._under_way:
             place = next(one.place for one in self._listings[self._under_way[-1]] if one.spans)
             raise place.error(f"the range of {name} depends on the members of {name} itself")
+        only = [(one.members, one.spans) for one in self._listings[name]]
+        if len(only) == 1 and isinstance(run := only[0][0], Run) and not only[0][1]:
+            kind = self._vocabulary.types[name]
+            self._refuse_other_than_dates(name, kind)
+            return Type(name, run, 0, kind, run)
         self._under_way.append(name)
         # A dict rather than a set, because members that arrive in order sort much faster.
         members: dict[Constant, None] = {} if self._listings[name] else self._mentioned(name)
@@ -99,17 +107,39 @@ class Members:
             for span_node in listing.spans:
                 members.update(dict.fromkeys(_listed(*self._ends(span_node), span_node.place)))
         self._under_way.pop()
-        return Type(name, sorted(members, key=natural_key), 0)
+        kind, listed = self._vocabulary.types[name], list(members)
+        if kind == "ordered" and (
+            not self._listings[name] or any(o.spans for o in self._listings[name])
+        ):
+            place = next(one.place for one in self._problem.listings if one.name == name)
+            raise place.error(
+                f"an ordered type needs its members listed: {name} = {{First, Second}}"
+            )
+        if kind == "date":
+            # Facts report their own strangers.
+            members = {member: None for member in members if day_number(member)}
+        self._refuse_other_than_dates(name, kind)
+        return Type(
+            name, listed if kind == "ordered" else in_natural_order(members), 0, kind, listed
+        )
+
+    def _refuse_other_than_dates(self, name: str, kind: str) -> None:
+        for listing in self._listings[name] if kind == "date" else ():
+            strangers = [member for member in listing.members or () if not day_number(member)]
+            if strangers or listing.spans:
+                raise listing.place.error(f"{name} holds dates: {{2027-01-25..2027-02-07}}")
 
     def _mentioned(self, name: str) -> dict[Constant, None]:
         members: dict[Constant, None] = {}
         for signature in self._problem.signatures.values():
             for batch in self._batches[signature.name]:
                 for type_name, column in zip(signature.types, batch.columns):
-                    members.update(dict.fromkeys(column if type_name == name else ()))
+                    members.update(dict.fromkeys(column.values if type_name == name else ()))
             default = signature.default if signature.kind == "mapping" else None
             if isinstance(default, int | str) and signature.types[-1] == name:
                 members[default] = None
+        for mention in self._mentions:
+            members.update(dict.fromkeys(mention.members or () if mention.name == name else ()))
         for _, body in self._problem.bodies:
             for type_name, value, in_place in named_members(body):
                 is_named = in_place or isinstance(value.constant, str)

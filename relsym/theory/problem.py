@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -13,9 +13,17 @@ import numpy as np
 from relsym.arrays import Array
 from relsym.errors import InputError, LimitError
 from relsym.records import record
-from relsym.syntax.constants import Constant, Entry, exact, spell, spell_atom, spell_entry
+from relsym.syntax.constants import (
+    Constant,
+    Entry,
+    day_number,
+    exact,
+    spell,
+    spell_atom,
+    spell_entry,
+)
 from relsym.syntax.source import Place
-from relsym.syntax.tree import FactBatch, Signature
+from relsym.syntax.tree import FactBatch, Listing, Signature, TypeKind
 from relsym.theory import logic
 from relsym.theory.logic import Expression, Formula, Term, Variable
 from relsym.theory.rewriting import NEWS
@@ -23,22 +31,31 @@ from relsym.theory.rewriting import NEWS
 
 @record
 class Type:
-    """Members are in natural order. `start` numbers them among the terms of all types."""
+    """Members are in natural order, unless the type is ordered by its listing.
+
+    `start` numbers them among the terms of all types. `listed` has them in the order in which they
+    were listed, or first named.
+    """
 
     name: str
     members: list[Constant]
     start: int
+    kind: TypeKind = "plain"
+    listed: Sequence[Constant] = ()
 
     def __len__(self) -> int:
         return len(self.members)
 
     @cached_property
     def index(self) -> dict[Entry, int]:
-        return {member: number for number, member in enumerate(self.members)}
+        return dict(zip(self.members, range(len(self))))
 
     @cached_property
     def integers(self) -> Array:
-        """The integer members, which come first."""
+        """The integer members, which come first; or the numbers that dates and ranks stand for."""
+        if self.kind != "plain":
+            days = map(day_number, self.members)
+            return np.array([*days] if self.kind == "date" else range(1, len(self) + 1), np.int64)
         return np.array([m for m in self.members if isinstance(m, int)], np.int64)
 
     @property
@@ -129,7 +146,8 @@ Statement = Rule | Objective | Definition
 class Problem:
     """`objectives` are in order of rank. `spans` has the range of each unknown integer.
 
-    Rules have their definitions written out, except the recursive ones.
+    Rules have their definitions written out, except the recursive ones. `listings` serve only to
+    say where a member was named.
     """
 
     types: Mapping[str, Type]
@@ -139,6 +157,7 @@ class Problem:
     objectives: tuple[Objective, ...] = ()
     definitions: Mapping[str, Definition] = field(default_factory=dict)
     spans: Mapping[str, tuple[int, int]] = field(default_factory=dict)
+    listings: Sequence[Listing] = ()
 
     @cached_property
     def open_names(self) -> list[str]:
@@ -231,20 +250,6 @@ class Problem:
 
     def spell_fact(self, name: str, index: int) -> str:
         return self.spell_like(name, index, self.facts[name].rows[index])
-
-
-def no_entry(term: logic.Lookup | logic.Let, arguments: list[Entry]) -> InputError:
-    """For a known term whose arguments are these."""
-    is_table = isinstance(term, logic.Lookup) and not term.signature.is_unknown
-    entry = spell_atom(term.name if isinstance(term, logic.Let) else term.signature.name, arguments)
-    if is_table:
-        return term.place.error(
-            f"this needs {entry}, but the evidence has no such table entry; "
-            "add it, guard the rule, or declare a default"
-        )
-    return term.place.error(
-        f"this needs {entry}, which is outside its types; guard it, as in 'k + 1 in Step -> ...'"
-    )
 
 
 def no_instance(term: logic.Extreme) -> InputError:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
 from itertools import combinations
 
 from relsym import limits
 from relsym.errors import suggestion
+from relsym.syntax.constants import day_number
 from relsym.syntax.source import Place
 from relsym.syntax.tree import Binder, Node, Signature
 from relsym.theory import logic
@@ -20,6 +22,7 @@ Scope = dict[str, Term]
 # Each built-in function, with the fewest and the most arguments that it takes.
 _BUILT_IN = {
     "abs": (1, 1, "abs(a)"),
+    "weekday": (1, 1, "weekday(d)"),
     "div": (2, 2, "div(a, b)"),
     "if": (3, 3, "if(formula, a, b)"),
     "min": (2, limits.NESTING, "min(a, b) or min{E for x: F}"),
@@ -69,11 +72,28 @@ class Resolver:
             raise node.place.error(f"{what} must be known: it cannot depend on unknowns")
         return term
 
-    def _as_number(self, term: Term) -> Term:
-        for one in logic.outcomes(term):
-            if isinstance(one, Value) and isinstance(one.constant, str):
-                hint = suggestion(one.constant, self._names.names)
-                raise one.place.error(f"{one.constant} is not an integer or a table{hint}")
+    def _as_number(self, term: Term, beside: Term | None = None) -> Term:
+        """A date or a name of an ordered type becomes the number that it stands for."""
+        match term:
+            case logic.Choice(_, then, otherwise):
+                return replace(
+                    term, then=self._as_number(then), otherwise=self._as_number(otherwise)
+                )
+            case logic.Let():
+                return replace(term, body=self._as_number(term.body, beside))
+            case Value(str() as name, place):
+                ranks = self._names.ranks.get(name, {})
+                own = ranks.get(logic.member_type(beside) if beside else "")
+                if (
+                    len(found := {own} if own else {*ranks.values(), day_number(name)} - {None})
+                    == 1
+                ):
+                    return Value(found.pop() or 0, place)
+                if found:
+                    cause = f"{name} is in {' and '.join(ranks)}; say which with a typed variable"
+                    raise place.error(cause)
+                hint = suggestion(name, [*self._names.names, *self._names.ranks])
+                raise place.error(f"{name} is not an integer or a table{hint}")
         return term
 
     def term(self, node: Node, scope: Scope) -> Term:
@@ -112,14 +132,24 @@ class Resolver:
         operands = [self.number(child, scope) for child in node.children]
         if operator in ("/", "div") and operands[1].is_open:
             raise node.place.error("this divides by an unknown; multiply the other side instead")
+        if operator == "weekday":
+            return self._weekday(operands[0], node.place)
         operands += [Value(0, node.place)] * (operator == "abs")
         return reduce(lambda a, b: logic.Arithmetic(operator, a, b, node.place), operands)
+
+    def _weekday(self, day: Term, place: Place) -> Term:
+        """Day 1 was a Monday."""
+        if "date" not in self._names.types.values() and not isinstance(day, Value):
+            raise place.error("weekday needs dates: declare a type as in 'type Day: date.'")
+        for operator, operand in (("-", 1), ("%", 7), ("+", 1)):
+            day = logic.Arithmetic(operator, day, Value(operand, place), place)
+        return day
 
     def _comparison(self, relation: str, left: Term, right: Term) -> Formula:
         self.inference.note_comparison(left, right)
         if relation in ("=", "!=") and names_member(left) and names_member(right):
             return same_members(left, right, relation == "=")
-        return logic.Compare(relation, self._as_number(left), self._as_number(right))
+        return logic.Compare(relation, self._as_number(left, right), self._as_number(right, left))
 
     def _membership(self, node: Node, scope: Scope) -> Formula:
         term, over = self.term(node.children[0], scope), node.children[1]

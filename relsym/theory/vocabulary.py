@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from relsym import limits
 from relsym.errors import Findings, plural, suggestion
-from relsym.syntax.constants import natural_key
+from relsym.syntax.constants import Constant, natural_key
 from relsym.syntax.source import Place
-from relsym.syntax.tree import Domain, Node, Signature, WrittenDefinition
+from relsym.syntax.tree import Domain, Evidence, Node, Signature, TypeKind, WrittenDefinition
 from relsym.theory.logic import Term
 
 _FORMULAS = {
@@ -23,12 +23,14 @@ class Vocabulary:
     """A definition is written out wherever it is used, unless it is among the `recursive`.
 
     `parameter_types` has an empty type for a parameter that takes any term. `ranges` has the
-    ends of each binder's range, by the name of its type.
+    ends of each binder's range, by the name of its type. `ranks` has each name's place in the
+    ordered types that list it.
     """
 
-    types: Collection[str]
+    types: Mapping[str, TypeKind]
     signatures: dict[str, Signature]
     definitions: dict[str, WrittenDefinition]
+    ranks: dict[Constant, dict[str, int]]
     recursive: dict[str, Signature] = field(default_factory=dict)
     parameter_types: dict[str, tuple[str, ...]] = field(default_factory=dict)
     ranges: dict[str, tuple[Term, Term, Place]] = field(default_factory=dict)
@@ -50,8 +52,8 @@ class Vocabulary:
         return name == "distinct"
 
 
-def declared(domain: Domain, findings: Findings) -> Vocabulary:
-    type_names = {listing.name for listing in domain.types}
+def declared(domain: Domain, evidence: Evidence, findings: Findings) -> Vocabulary:
+    type_names = domain.kinds
     first: dict[str, Signature | WrittenDefinition] = {}
     every: list[Signature | WrittenDefinition] = [*domain.signatures, *domain.definitions]
     for one in every:
@@ -67,8 +69,21 @@ def declared(domain: Domain, findings: Findings) -> Vocabulary:
                 findings.add(one.place.says(f"unknown type {name}{hint}"))
     signatures = sorted(domain.signatures, key=lambda signature: natural_key(signature.name))
     return Vocabulary(
-        type_names, {s.name: s for s in signatures}, {d.name: d for d in domain.definitions}
+        type_names,
+        {s.name: s for s in signatures},
+        {d.name: d for d in domain.definitions},
+        _ranks(domain, evidence),
     )
+
+
+def _ranks(domain: Domain, evidence: Evidence) -> dict[Constant, dict[str, int]]:
+    ranks: dict[Constant, dict[str, int]] = {}
+    for name in (name for name, kind in domain.kinds.items() if kind == "ordered"):
+        listings = (one for one in domain.types + evidence.listings if one.name == name)
+        members = dict.fromkeys(member for one in listings for member in one.members or ())
+        for rank, member in enumerate(members, 1):
+            ranks.setdefault(member, {})[name] = rank
+    return ranks
 
 
 def wrong_arity(name: str, types: tuple[str, ...], found: int) -> str:
