@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 from relsym.errors import InputError, LimitError, RelsymError, RunError
 
 if TYPE_CHECKING:
-    from relsym.api import break_cnf, check, count, explain, ground, solve, symmetries
+    from relsym.api import break_cnf, check, count, explain, ground, repair, solve, symmetries
     from relsym.examples import example
     from relsym.results import (
         CheckResult,
         CountResult,
         ExplainResult,
         FormulaResult,
+        RepairResult,
         SolveResult,
         SymmetriesResult,
     )
@@ -28,6 +29,7 @@ __all__ = [
     "InputError",
     "LimitError",
     "RelsymError",
+    "RepairResult",
     "RunError",
     "SolveResult",
     "SymmetriesResult",
@@ -37,6 +39,7 @@ __all__ = [
     "example",
     "explain",
     "ground",
+    "repair",
     "solve",
     "symmetries",
 ]

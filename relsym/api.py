@@ -36,11 +36,13 @@ def solve(
     on_model: Callable[[dict[str, Any], float | None], None] | None = None,
     csv: Path | None = None,
     html: Path | None = None,
+    near: Path | Mapping[str, Any] | None = None,
     **options: Any,
 ) -> results.SolveResult:
     """Finds a model, the best one where there is an objective, or shows that there is none.
 
-    `on_model(model, objective)` is called for each better or listed model as it arrives.
+    `on_model(model, objective)` is called for each better or listed model as it arrives. With
+    `near`, an earlier model, it finds among the best one that differs from that the least.
     """
     objective: float | None = None
 
@@ -52,7 +54,7 @@ def solve(
             on_model(event.model, objective)
 
     request = _request("solve", domain, evidence, options)
-    result = run.solve(request, listen)
+    result = run.solve(request if near is None else replace(request, model=_model(near)), listen)
     save(result, request.inputs, _path(csv), _path(html))
     return result
 
@@ -74,9 +76,7 @@ def check(
 ) -> results.CheckResult:
     """Evaluates a model without the CNF or a solver. Unlisted open atoms are false."""
     request = _request("check", domain, evidence, options)
-    return run.check(
-        replace(request, model=model if isinstance(model, Mapping) else _input(model, "<model>"))
-    )
+    return run.check(replace(request, model=_model(model)))
 
 
 def count(domain: Path, *evidence: Evidence, **options: Any) -> results.CountResult:
@@ -87,6 +87,11 @@ def count(domain: Path, *evidence: Evidence, **options: Any) -> results.CountRes
 def explain(domain: Path, *evidence: Evidence, **options: Any) -> results.ExplainResult:
     """Finds a minimal set of rules and facts that cannot hold together."""
     return run.explain(_request("explain", domain, evidence, options))
+
+
+def repair(domain: Path, *evidence: Evidence, **options: Any) -> results.RepairResult:
+    """Finds a model that breaks the fewest instances of hard rules, other than those to `keep`."""
+    return run.repair(_request("repair", domain, evidence, options))
 
 
 def break_cnf(formula: Path, output: Path | None = None, **options: Any) -> results.FormulaResult:
@@ -105,6 +110,10 @@ def _request(
         source = Text("<formula>", str(source.content).encode(errors="replace"))
     load_parsers()
     return Request(source, tuple(items), _options(command, options))
+
+
+def _model(model: Path | Mapping[str, Any]) -> Item:
+    return model if isinstance(model, Mapping) else _input(model, "<model>")
 
 
 def _path(path: Path | None) -> str | None:

@@ -6,13 +6,13 @@ Answers are sent as they grow, so that a run that is stopped still has something
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypedDict, Unpack
 
 from relsym.errors import Diagnostic
-from relsym.view import Rows, View
+from relsym.view import Constant, Rows, View
 
 if TYPE_CHECKING:
     from relsym.results import Result
@@ -32,6 +32,7 @@ class Stats(TypedDict, total=False):
 
     closed: list[str]
     sheets: list[str]
+    gone: list[Constant]
     atoms: int
     integers: int
     variables: int
@@ -102,12 +103,36 @@ class Viewed(NamedTuple):
     view: View
 
 
+class Paid(NamedTuple):
+    """A soft rule's share of the objective, as in `results.Penalty`."""
+
+    rule: str
+    weight: float
+    instances: int
+    penalty: float
+    unmet: list[str]
+
+
+class Changed(NamedTuple):
+    """How the latest model differs from the earlier answer."""
+
+    changes: int
+    lines: list[str]
+
+
+class Reasoned(NamedTuple):
+    """Why there is no model."""
+
+    sentence: str
+
+
 class Found(NamedTuple):
     """A checked model that is better than any before it, with the value of each objective."""
 
     model: Rows
     objectives: tuple[Fraction, ...]
     assignment: list[int]
+    paid: Sequence[Paid] = ()
 
 
 class Bounded(NamedTuple):
@@ -131,7 +156,7 @@ class Tick(NamedTuple):
 
 
 Event = (Began | Ended | Warned | Measured | Encoded | Wrote | SoFar | Tick) | (
-    Viewed | Found | Bounded | Answered | Listed
+    Viewed | Found | Bounded | Answered | Listed | Changed | Reasoned
 )
 Listener = Callable[[Event], None]
 

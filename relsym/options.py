@@ -26,7 +26,7 @@ Construction = Literal["structure", "chain", "cycle"]
 _MOST_DEFAULT_JOBS = 8
 
 # The commands that take each group of options.
-_SEARCHING = ("solve", "count", "explain")
+_SEARCHING = ("solve", "count", "explain", "repair")
 _BREAKING = (*_SEARCHING, "ground")
 _READING = (*_BREAKING, "symmetries", "check")
 _DETECTING = ("solve", "ground", "break")
@@ -51,7 +51,7 @@ def _option(default: Any, *about: Any, **details: Any) -> Any:
 class Reading:
     assume: tuple[str, ...] = _option((), _READING, "one more fact, such as 'Roost(P7)'", "LITERAL")
     show: tuple[str, ...] = _option(
-        (), ("solve", "count"), "report only these predicates", "PRED", commas=True
+        (), ("solve", "count", "repair"), "report only these predicates", "PRED", commas=True
     )
     board: tuple[str, ...] = _option(
         (), _BREAKING, "the members of TYPE, in natural order, fill a grid row by row", "TYPE=RxC"
@@ -133,7 +133,7 @@ class Search:
     )
     jobs: int | None = _option(
         None,
-        ("solve",),
+        ("solve", "explain", "repair"),
         f"the cores to use (default: those available, up to {_MOST_DEFAULT_JOBS})",
         "N",
         least=1,
@@ -158,6 +158,9 @@ class Options:
     )
     why: tuple[str, str] | None = _option(
         None, ("symmetries",), "say what keeps two terms apart", "TERM"
+    )
+    keep: tuple[str, ...] = _option(
+        (), ("repair",), "a rule that must not be broken", "RULE", commas=True
     )
     timeout: float | None = _option(
         None, (*_READING, "break"), "stop after this long", "SECONDS", least=0

@@ -23,7 +23,7 @@ Item = str | Text | Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Request:
-    """`model` is what `check` checks. `numbered` asks `solve` for DIMACS literals too."""
+    """`check` checks the `model`, and `solve` stays near it. `numbered` asks for literals."""
 
     domain: str | Text
     evidence: tuple[Item, ...]

@@ -9,6 +9,9 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from relsym.view import Constant, Rows, View
 
+# The location of a fact that the evidence lacks.
+ABSENT = "absent"
+
 
 class _Record(BaseModel):
     model_config = ConfigDict(defer_build=True, extra="forbid")
@@ -36,10 +39,21 @@ class TermClass(_Record):
     members: list[Constant]
 
 
+class Penalty(_Record):
+    """`unmet` names the first few instances that were not granted."""
+
+    rule: str
+    weight: float
+    instances: int
+    penalty: float
+    unmet: list[str] = []
+
+
 class SolveResult(Stoppable):
     """`bound` is the best that any model's objective could still be.
 
     `objectives` has the value of each ranked objective, and `objective` that of the first.
+    `changes` counts, and `changed` lists, what differs from the answer given as `near`.
     """
 
     status: Literal["sat", "unsat", "optimal", "unknown"] = "unknown"
@@ -48,6 +62,10 @@ class SolveResult(Stoppable):
     objectives: list[float] = []
     bound: float | None = None
     models: list[Rows] = []
+    penalties: list[Penalty] = []
+    changes: int | None = None
+    changed: list[str] = []
+    reason: str | None = None
     view: View = Field(default_factory=View, exclude=True, repr=False)
     assignment: list[int] = Field(default=[], exclude=True, repr=False)
 
@@ -83,19 +101,27 @@ class FormulaResult(Result):
 
 
 class Violation(_Record):
-    """`instances` names the first few of `count` false instances."""
+    """`instances` names the first few of `count` false instances.
+
+    `off_by` says how far each of those is from holding, where the rule compares numbers.
+    """
 
     rule: str
     location: str
     count: int
     instances: list[str]
+    off_by: list[float] = []
 
 
-class Penalty(_Record):
-    rule: str
-    weight: float
-    instances: int
-    penalty: float
+class RepairResult(Stoppable):
+    """`broken` counts the instances in `violations`. `bound` is the fewest that it could be."""
+
+    status: Literal["optimal", "unsat", "unknown"] = "unknown"
+    models: list[Rows] = []
+    violations: list[Violation] = []
+    broken: int | None = None
+    bound: int | None = None
+    view: View = Field(default_factory=View, exclude=True, repr=False)
 
 
 class CheckResult(Result):
@@ -128,5 +154,6 @@ class ExplainResult(Stoppable):
     rules: list[str] = []
     facts: list[str] = []
     declarations: list[str] = []
+    instances: list[str] = []
     reading: list[str] = []
     sources: list[Cause] = []

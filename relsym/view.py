@@ -15,7 +15,7 @@ class View:
     """`classes` holds each class of interchangeable terms: its type, and its members.
 
     `functions` are written as `F(x) = v`. For those among `valued`, the last of the `signatures`
-    is a heading and not a type.
+    is a heading and not a type. `unknowns` has those that are not shown too.
     """
 
     title: str = ""
@@ -25,3 +25,4 @@ class View:
     boards: dict[str, tuple[int, int]] = field(default_factory=dict)
     functions: frozenset[str] = frozenset()
     valued: frozenset[str] = frozenset()
+    unknowns: tuple[str, ...] = ()

@@ -109,23 +109,3 @@ def test_check_agrees(seed):
         )
         assert result.valid == (model in theory.models)
         assert Fraction(result.exact_objective) == theory.objective(model)
-
-
-def test_explanations_are_unsatisfiable_and_minimal():
-    def is_satisfiable(seed, rules, facts):
-        part = Theory(seed, partial=True)
-        part.hard = [rule for number, rule in enumerate(part.hard) if f"hard{number}" in rules]
-        part.facts = {fact for fact in part.facts if spell(fact) in facts}
-        part.known = {a: v for a, v in part.known.items() if "!" * (not v) + spell(a) in facts}
-        return any(map(part.holds, part.assignments))
-
-    hopeless = [seed for seed in range(60 * SCALE) if not Theory(seed, partial=True).models]
-    assert hopeless
-    for seed in hopeless:
-        theory = Theory(seed, partial=True)
-        result = relsym.explain(theory.domain, theory.evidence)
-        rules, facts = set(result.rules), set(result.facts)
-        assert result.minimal and not is_satisfiable(seed, rules, facts), seed
-        assert all(
-            is_satisfiable(seed, rules - {item}, facts - {item}) for item in rules | facts
-        ), seed

@@ -29,6 +29,7 @@ def spell(atom):
 
 class Theory:
     def __init__(self, seed, weighted=False, partial=None):
+        self.seed = seed
         self.rng = rng = random.Random(seed)
         self.types = {
             "A": [f"A{i}" for i in range(1, rng.choice([2, 3, 3, 4]) + 1)],

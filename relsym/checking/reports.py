@@ -8,10 +8,15 @@ from fractions import Fraction
 from relsym.checking.meaning import ROOT, Extent, Meaning
 from relsym.checking.search import matches
 from relsym.checking.terms import SURE, UNSURE
-from relsym.numerals import exact_text
+from relsym.checking.verdict import Failures, Share
+from relsym.events import Paid
+from relsym.numerals import exact_text, nearest_float
+from relsym.syntax.constants import spell
 from relsym.theory import logic
 from relsym.theory.problem import Definition, Problem, Type
 from relsym.view import Cell, Rows
+
+INSTANCES_NAMED = 20
 
 
 def known_values(problem: Problem, term: logic.Term) -> list[int | Fraction]:
@@ -79,3 +84,21 @@ def _as_cell(number: int | Fraction) -> Cell:
     if number.denominator == 1:
         return int(number)
     return float(number) if Fraction(str(float(number))) == number else exact_text(number)
+
+
+def named_instances(problem: Problem, failures: Failures, most: int = INSTANCES_NAMED) -> list[str]:
+    """The first few, as in `p = Ann, d = 3`."""
+    types = [(variable.name, problem.types[variable.type]) for variable in failures.variables]
+    return [
+        ", ".join(f"{name} = {spell(type_.members[i])}" for (name, type_), i in zip(types, row))
+        for row in failures.rows[:most].tolist()
+    ]
+
+
+def paid_by(problem: Problem, share: Share) -> Paid:
+    """A computed weight is given as the mean of those that were paid."""
+    rule, unmet = share.rule, named_instances(problem, share.unmet)
+    weight = share.penalty / max(share.instances, 1) if rule.factor else rule.weight or 0
+    return Paid(
+        rule.name, nearest_float(weight), share.instances, nearest_float(share.penalty), unmet
+    )

@@ -15,6 +15,7 @@ from relsym.checking.terms import NO_VALUE, SURE, UNSURE
 from relsym.records import record
 from relsym.theory import logic
 from relsym.theory.problem import Objective, Problem, Rule, too_many_instances
+from relsym.theory.variations import distance_of
 
 
 @record
@@ -28,11 +29,12 @@ class Failures:
 
 @record
 class Share:
-    """How many instances of a soft rule pay, and how much in all."""
+    """How many instances of a soft rule pay, and how much in all. `unmet` are false and pay."""
 
     rule: Rule
     instances: int
     penalty: Fraction
+    unmet: Failures
 
 
 @record
@@ -102,6 +104,15 @@ def _failures(meaning: Meaning, rule: Rule) -> Failures:
     return Failures(rule, variables, false.matrix(variables))
 
 
+def distances(problem: Problem, model: Mapping[str, Extent], failures: Failures) -> list[Fraction]:
+    """How far each false instance is from holding; nothing if the rule compares no numbers."""
+    if not (found := distance_of(failures.rule)):
+        return []
+    instances = _bindings(failures.variables, failures.rows)
+    values, state = Meaning(problem, model).terms.number(found[1], instances)
+    return list(map(Fraction, values.tolist())) if (state == SURE).all() else []
+
+
 def _bindings(variables: tuple[logic.Variable, ...], rows: Column) -> Bindings:
     return Bindings(len(rows), dict(zip(variables, rows.T)))
 
@@ -109,13 +120,14 @@ def _bindings(variables: tuple[logic.Variable, ...], rows: Column) -> Bindings:
 def _share(meaning: Meaning, rule: Rule) -> Share:
     """False instances with a positive weight pay, and true ones with a negative weight."""
     if not rule.weight:
-        return Share(rule, 0, Fraction(0))
+        return Share(rule, 0, Fraction(0), Failures(rule, (), np.zeros((0, 0), np.int64)))
     factor, sign = rule.factor or logic.Value(1, rule.place), 1 if rule.weight > 0 else -1
-    false = _bindings(rule.variables, _failures(meaning, rule).rows)
+    false = _bindings(rule.variables, rows := _failures(meaning, rule).rows)
     weights, state = meaning.terms.number(factor, false)
     if (state != SURE).any():
         raise meaning.doubt()
     weights = sign * weights
+    unmet = Failures(rule, rule.variables, rows[weights > 0])
     payers, paid = int((weights > 0).sum() - (weights < 0).sum()), _total(weights)
     if sign < 0 or not meaning.problem.is_never_negative(factor):
         varying = [variable for variable in rule.variables if variable in factor.free]
@@ -125,7 +137,7 @@ def _share(meaning: Meaning, rule: Rule) -> Share:
             weights, state = meaning.terms.number(factor, found.bindings)
             negative = sign * weights[(state == SURE) & (sign * weights < 0)]
             payers, paid = payers + repeats * len(negative), paid - repeats * _total(negative)
-    return Share(rule, payers, abs(rule.weight) * paid)
+    return Share(rule, payers, abs(rule.weight) * paid, unmet)
 
 
 def _total(values: Column) -> Fraction:

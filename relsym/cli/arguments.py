@@ -17,6 +17,7 @@ _COMMANDS = {
     "check": "evaluate a model, and name the instances that it breaks",
     "count": "count the models, and the classes of symmetric models",
     "explain": "give a minimal set of rules and facts that cannot hold together",
+    "repair": "find a model that breaks the fewest instances of the rules, and list them",
     "break": "add symmetry-breaking clauses to a CNF or WCNF",
     "example": "copy a shipped domain and its evidence into the current folder",
 }
@@ -66,7 +67,7 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
             "evidence",
             metavar="EVIDENCE",
             nargs="*",
-            help=".db, .csv or .tsv files, or Name=file.csv",
+            help=".db files, sheets, workbooks or graphs; Name=FILE says what one fills",
         )
     parser.usage = f"%(prog)s {'IN' if command == 'break' else 'DOMAIN [EVIDENCE...]'} [options]"
     if command in ("ground", "break"):
@@ -83,6 +84,7 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
             default=[],
             help="print this predicate as a table",
         )
+        add("--near", dest="model", metavar="MODEL", help="change the least of an earlier answer")
         add("--csv", metavar="PATH", help="write the model to a .csv file, or a folder of them")
         add("--html", metavar="FILE", help="write a page with the answer and the run's figures")
         add(

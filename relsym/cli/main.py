@@ -110,6 +110,7 @@ def _result(request: Request, arguments: Namespace, listen: Listener) -> Result:
         "check": run.check,
         "count": run.count,
         "explain": run.explain,
+        "repair": run.repair,
     }
     try:
         return commands[arguments.command](request, listen)
@@ -148,4 +149,6 @@ def _after_solving(
         assumed = [word for fact in request.options.reading.assume for word in ("--assume", fact)]
         words = ["relsym", "explain", request.domain, *arguments.evidence, *assumed]
         console.tell([f"to see why, run: {shlex.join(words)}"])
+    known = len(result.warnings)
     save(result, request.inputs, arguments.csv, arguments.html)
+    console.tell(result.warnings[known:])

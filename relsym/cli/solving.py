@@ -34,7 +34,7 @@ class SolvePrinter:
     def follow(self, event: events.Event) -> None:
         self._console.follow(event)
         match event:
-            case events.Viewed(view):
+            case events.Viewed(view) if self._arguments.command == "solve":
                 self._view = view
                 self._check_outputs()
             case events.Answered(status):

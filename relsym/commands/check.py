@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from relsym.checking.verdict import check_model
 from relsym.events import Reporter
 from relsym.explanation.violations import check_result
 from relsym.pipeline.reading import read_inputs
@@ -16,4 +15,4 @@ def check(request: Request, reporter: Reporter) -> CheckResult:
     inputs = read_inputs(request, reporter)
     model = read_model(request.model, inputs, request.options.reading, reporter)
     with reporter.phase("checking"):
-        return check_result(inputs.problem, check_model(inputs.problem, model, inputs.max_size))
+        return check_result(inputs.problem, model, inputs.max_size)

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 from relsym.events import Reporter, SoFar
-from relsym.explanation.shrinking import Shrinker
+from relsym.explanation.conflicts import ever_smaller, hard_part
 from relsym.explanation.summary import explanation_of
+from relsym.explanation.trials import Trials
 from relsym.pipeline.reading import read_inputs
 from relsym.request import Request
 from relsym.results import ExplainResult
 
 
 def explain(request: Request, reporter: Reporter) -> ExplainResult:
-    options = request.options
-    shrinker = Shrinker(read_inputs(request, reporter), options.breaking, options.search)
+    inputs = read_inputs(request, reporter)
+    problem = hard_part(inputs.problem)
+    trials = Trials(inputs, request.options.breaking, request.options.search)
     with reporter.phase("solving"):
-        if shrinker.is_satisfiable():
+        if trials.model(problem) is not None:
             return ExplainResult(status="sat")
     with reporter.phase("explaining"):
-        for conflict in shrinker.ever_smaller():
-            reporter.stats(subsets_tested=shrinker.tests)
+        for conflict in ever_smaller(problem, trials):
             reporter.send(SoFar(result := explanation_of(conflict)))
+    reporter.stats(subsets_tested=trials.count)
     result.minimal = True
     return result

@@ -1,7 +1,7 @@
 """Importing this loads the commands once, so that every worker forked later inherits them."""
 
 # ruff: noqa: F401
-from relsym.commands import break_cnf, check, count, explain, ground, solve, symmetries
+from relsym.commands import break_cnf, check, count, explain, ground, repair, solve, symmetries
 from relsym.engines.sat import optimise, search
 from relsym.syntax import domain
 from relsym.syntax.sheets import csv_files, python_data, reading

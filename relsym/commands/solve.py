@@ -2,31 +2,58 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 
-from relsym.events import Reporter, Viewed
+import numpy as np
+
+from relsym.errors import InputError, LimitError
+from relsym.events import Event, Reasoned, Reporter, Viewed
 from relsym.pipeline import solving
 from relsym.pipeline.ground_theory import GroundTheory, for_listing, term_classes
-from relsym.pipeline.reading import is_dimacs, read_formula, read_inputs
+from relsym.pipeline.reading import Inputs, is_dimacs, read_formula, read_inputs
 from relsym.request import Request
 from relsym.view import View
+
+# A reason is given only where it comes at once.
+_MOST_TERMS, _SECONDS_FOR_A_REASON = 20_000, 1.0
 
 
 def solve(request: Request, reporter: Reporter) -> None:
     options = request.options
-    ground = (_ground_dimacs if is_dimacs(request) else _ground_theory)(request, reporter)
-    solving.solve(
-        ground,
-        ground.task(best_only=True),
-        options.search,
-        options.models,
-        reporter,
-        request.numbered,
-    )
+    if is_dimacs(request):
+        if request.model is not None:
+            raise InputError("--near takes a domain, not a CNF")
+        formula = _ground_dimacs(request, reporter)
+        solving.solve(
+            formula, formula.task(), options.search, options.models, reporter, request.numbered
+        )
+        return
+    inputs = read_inputs(request, reporter)
+    if request.model is None:
+        ground = _ground_theory(request, inputs, reporter)
+        listener = reporter
+    else:
+        from relsym.pipeline.nearness import Nearness
+
+        near = Nearness(inputs, request.model, options.reading, reporter)
+        ground = _ground_theory(request, near.inputs, reporter)
+
+        def relay(event: Event) -> None:
+            for translated in near.translated(event, ground.latest):
+                reporter.send(translated)
+
+        listener = Reporter(relay)
+    task = ground.task(best_only=True)
+    if (
+        solving.solve(ground, task, options.search, options.models, listener, request.numbered)
+        == "unsat"
+    ):
+        _give_a_reason(inputs, ground, reporter)
 
 
-def _ground_theory(request: Request, reporter: Reporter) -> solving.Ground:
-    options, inputs = request.options, read_inputs(request, reporter)
+def _ground_theory(request: Request, inputs: Inputs, reporter: Reporter) -> GroundTheory:
+    options = request.options
     reporter.send(Viewed(view := inputs.view(request.title)))
     breaking = for_listing(options.breaking) if options.models else options.breaking
     ground = GroundTheory(inputs, breaking, reporter)
@@ -34,6 +61,18 @@ def _ground_theory(request: Request, reporter: Reporter) -> solving.Ground:
         classes = term_classes(inputs.problem, ground.groups.evident)
         reporter.send(Viewed(replace(view, classes=classes)))
     return ground
+
+
+def _give_a_reason(inputs: Inputs, ground: GroundTheory, reporter: Reporter) -> None:
+    sums = [one.forms for one in ground.grounding.sums]
+    has_totals = any(np.abs(forms.constant).max() > 1 for forms in sums)
+    if has_totals and sum(len(forms.rows) for forms in sums) <= _MOST_TERMS:
+        from relsym.explanation.totals import find_shortage
+
+        with reporter.phase("explaining"), suppress(InputError, LimitError):
+            limits = inputs.max_size, _MOST_TERMS, _SECONDS_FOR_A_REASON
+            if shortage := find_shortage(inputs.problem, *limits):
+                reporter.send(Reasoned(shortage.sentence))
 
 
 def _ground_dimacs(request: Request, reporter: Reporter) -> solving.Ground:

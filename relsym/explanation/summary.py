@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from relsym.arrays import Array, distinct, group_equal, split_groups
 from relsym.errors import plural
-from relsym.results import Cause, ExplainResult
-from relsym.syntax.constants import spell, spell_set
-from relsym.syntax.tree import Signature
+from relsym.explanation.conflicts import Conflict
+from relsym.explanation.wording import boxes, in_words, these
+from relsym.results import ABSENT, Cause, ExplainResult
+from relsym.syntax.constants import spell, spell_atom, spell_set
 from relsym.theory import logic
 from relsym.theory.inference import is_range
 from relsym.theory.problem import Problem, Rule, Type
@@ -19,29 +21,33 @@ _MOST_LINES = 12
 _MOST_VALUES = 8
 
 
-def is_statable(signature: Signature) -> bool:
-    """Whether its facts may be named as causes. Without a table's entries rules have no meaning."""
-    return signature.kind not in ("table", "mapping")
-
-
-def explanation_of(conflict: Problem) -> ExplainResult:
-    stated = [name for name, signature in conflict.signatures.items() if is_statable(signature)]
+def explanation_of(conflict: Conflict) -> ExplainResult:
+    problem = conflict.problem
     rules = [
         Cause(name=rule.name, location=rule.place.location, text=_rule_text(rule))
-        for rule in conflict.rules
+        for rule in problem.rules
     ]
-    facts = []
-    for name in stated:
-        for index in range(len(conflict.facts[name].rows)):
-            place, fact = conflict.facts[name].place(index), conflict.spell_fact(name, index)
-            facts.append(Cause(name=fact, location=place.location, text=place.text.strip()))
+    named = {name: facts or problem.facts[name] for name, facts in conflict.causes.items()}
+    facts, part = [], replace(problem, facts={**problem.facts, **named})
+    for name, own in named.items():
+        is_given = problem.signatures[name].kind == "given"
+        for index in range(len(own.rows)):
+            place, is_absent = own.place(index), is_given and not own.values[index]
+            text = "" if is_absent else place.text.strip()
+            location = ABSENT if is_absent else place.location
+            facts.append(Cause(name=part.spell_fact(name, index), location=location, text=text))
     return ExplainResult(
         status="unsat",
-        rules=[rule.name for rule in conflict.rules if not rule.declared],
-        declarations=[rule.name for rule in conflict.rules if rule.declared],
+        rules=[rule.name for rule in problem.rules if not rule.declared],
+        declarations=[rule.name for rule in problem.rules if rule.declared],
         facts=[fact.name for fact in facts],
         sources=rules + facts,
-        reading=_reading(conflict),
+        instances=[
+            f"{name}, for {', '.join(in_words(problem, one) for one in limits)}"
+            for name, limits in conflict.limits.items()
+            if all(one.variables and len(one.rows) for one in limits)
+        ],
+        reading=_reading(part, conflict),
     )
 
 
@@ -55,13 +61,17 @@ def _rule_text(rule: Rule) -> str:
     return " ".join(lines)
 
 
-def _reading(problem: Problem) -> list[str]:
-    sentences = [
-        sentence
-        for name, signature in problem.signatures.items()
-        if name in problem.used_names
-        for sentence in (_table(problem, name) if signature.has_numbers else _facts(problem, name))
-    ]
+def _reading(problem: Problem, conflict: Conflict) -> list[str]:
+    """`problem` has just the named facts. Each sentence is true of the whole evidence too."""
+    sentences = [conflict.shortage.sentence] if conflict.shortage else []
+    for name, signature in problem.signatures.items():
+        is_stated = name in conflict.causes or signature.kind in ("table", "mapping")
+        if name in problem.used_names and signature.has_numbers:
+            sentences += _table(problem, name)
+        elif name in problem.used_names and is_stated:
+            sentences += _facts(problem, name)
+        if name in conflict.causes and conflict.causes[name] is None:
+            sentences.append(f"{name} holds only where the evidence says so")
     ranged = {
         n.type for _, body in problem.bodies for n in body.walk() if isinstance(n, logic.Variable)
     }
@@ -71,33 +81,44 @@ def _reading(problem: Problem) -> list[str]:
     return sentences
 
 
-def _these(type_: Type, indices: Array) -> str:
-    members = [type_.members[index] for index in distinct(indices)]
-    if len(members) == len(type_) > 1:
-        return f"all {len(members):,} of {type_.name}"
-    return (
-        f"these {len(members):,} of {type_.name}: {spell_set(members)}"
-        if len(members) > 1
-        else spell_set(members)[1:-1]
-    )
-
-
 def _facts(problem: Problem, name: str) -> list[str]:
     facts, types, sentences = problem.facts[name], problem.types_of(name), []
-    if not len(facts.rows) and problem.signatures[name].kind == "given":
-        return [f"{name} holds nowhere" if types else f"{name} is false"]
     for part in split_groups(-facts.values):
         rows = facts.rows[part]
         subject = f"{name} " + ("holds" if facts.values[part[0]] else "is false")
+        if not facts.values[part[0]] and problem.signatures[name].kind == "given":
+            sentences += _absences(name, types, rows)
+            continue
         if len(rows) == 1:
             sentences.append(problem.spell_fact(name, part[0]))
         elif len(types) == 1:
-            sentences.append(f"{subject} for {_these(types[0], rows)}")
+            sentences.append(f"{subject} for {these(types[0], rows)}")
         elif len(types) == 2 and types[0] is types[1] and _links_all_pairs(rows):
-            sentences.append(f"{subject} between every two of {_these(types[0], rows)}")
+            sentences.append(f"{subject} between every two of {these(types[0], rows)}")
         else:
-            sides = "; ".join(_these(type_, column) for type_, column in zip(types, rows.T))
+            sides = "; ".join(these(type_, column) for type_, column in zip(types, rows.T))
             sentences.append(f"{subject} in {len(rows):,} facts over {sides}")
+    return sentences
+
+
+def _absences(name: str, types: list[Type], rows: Array) -> list[str]:
+    groups, sentences = boxes(rows), []
+    if len(groups) > _MOST_VALUES:
+        sides = "; ".join(these(type_, column) for type_, column in zip(types, rows.T))
+        return [f"the evidence lacks {len(rows):,} facts on {name}, over {sides}"]
+    for box in groups:
+        every = [type_ for type_, own in zip(types, box) if len(own) == len(type_) > 1]
+        some = [
+            these(type_, own) for type_, own in zip(types, box) if not len(own) == len(type_) > 1
+        ]
+        if all(len(own) == 1 for own in box):
+            atom = spell_atom(name, [type_.members[own[0]] for type_, own in zip(types, box)])
+            sentences.append(f"the evidence does not say {atom}")
+        elif every:
+            nowhere = f"{name} holds for no {' or '.join(type_.name for type_ in every)}"
+            sentences.append(f"for {'; '.join(some)}, " * bool(some) + nowhere)
+        else:
+            sentences.append(f"{name} never holds for {'; '.join(some)}")
     return sentences
 
 
@@ -120,6 +141,6 @@ def _table(problem: Problem, name: str) -> list[str]:
     if len(types) > 1 or len(parts) > _MOST_VALUES:
         return [f"{name} {stated}runs from {least} to {most}", *notes]
     return [
-        f"{name} is {spell(facts.number(part[0]))} for {_these(types[0], facts.rows[part])}"
+        f"{name} is {spell(facts.number(part[0]))} for {these(types[0], facts.rows[part])}"
         for part in parts
     ] + notes

@@ -2,44 +2,41 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
+from collections.abc import Mapping
+from dataclasses import replace
 
-from relsym.checking.verdict import Failures, Share, Verdict
+from relsym.checking.meaning import Extent
+from relsym.checking.reports import INSTANCES_NAMED, named_instances, paid_by
+from relsym.checking.verdict import Failures, check_model, distances
 from relsym.numerals import exact_text, nearest_float
 from relsym.results import CheckResult, Penalty, Violation
-from relsym.syntax.constants import spell
 from relsym.theory.problem import Problem
 
-_INSTANCES_NAMED = 20
 
-
-def check_result(problem: Problem, verdict: Verdict) -> CheckResult:
+def check_result(
+    problem: Problem,
+    model: Mapping[str, Extent],
+    most_rows: int | None,
+    most_named: int = INSTANCES_NAMED,
+) -> CheckResult:
+    verdict = check_model(problem, model, most_rows)
     result = CheckResult(valid=verdict.is_valid)
-    result.violations = [_violation(problem, failures) for failures in verdict.failures]
+    result.violations = [_violation(problem, model, one, most_named) for one in verdict.failures]
     for name, rows in verdict.bad_entries.items():
-        low, high = problem.spans[name]
-        wanted = f"needs a value from {low} to {high}"
-        entries = [f"{problem.spell(name, row)} {wanted}" for row in rows[:_INSTANCES_NAMED]]
+        wanted = "needs a value from {} to {}".format(*problem.spans[name])
+        entries = [f"{problem.spell(name, row)} {wanted}" for row in rows[:most_named]]
         location = problem.signatures[name].place.location
         result.violations.append(
             Violation(rule=f"{name}!", location=location, count=len(rows), instances=entries)
         )
     if broken := verdict.broken_facts:
         name, index = broken[0]
-        facts = [problem.spell_fact(*fact) for fact in broken[:_INSTANCES_NAMED]]
+        facts = [problem.spell_fact(*fact) for fact in broken[:most_named]]
         location = problem.facts[name].place(index).location
         result.violations.append(
             Violation(rule="evidence", location=location, count=len(broken), instances=facts)
         )
-    result.penalties = [
-        Penalty(
-            rule=share.rule.name,
-            weight=nearest_float(_weight(share)),
-            instances=share.instances,
-            penalty=nearest_float(share.penalty),
-        )
-        for share in verdict.shares
-    ]
+    result.penalties = [Penalty(**paid_by(problem, share)._asdict()) for share in verdict.shares]
     if verdict.objectives:
         result.objective = nearest_float(verdict.objectives[0])
         result.objectives = list(map(nearest_float, verdict.objectives))
@@ -47,20 +44,14 @@ def check_result(problem: Problem, verdict: Verdict) -> CheckResult:
     return result
 
 
-def _weight(share: Share) -> Fraction:
-    """A computed weight is given as the mean of those that were paid."""
-    if share.rule.factor:
-        return share.penalty / max(share.instances, 1)
-    return share.rule.weight or Fraction(0)
-
-
-def _violation(problem: Problem, failures: Failures) -> Violation:
-    instances = [
-        ", ".join(
-            f"{v.name} = {spell(problem.types[v.type].members[i])}"
-            for v, i in zip(failures.variables, row)
-        )
-        for row in failures.rows[:_INSTANCES_NAMED].tolist()
-    ]
-    rule, count = failures.rule, len(failures.rows)
-    return Violation(rule=rule.name, location=rule.place.location, count=count, instances=instances)
+def _violation(
+    problem: Problem, model: Mapping[str, Extent], failures: Failures, most_named: int
+) -> Violation:
+    first = replace(failures, rows=failures.rows[:most_named])
+    return Violation(
+        rule=failures.rule.name,
+        location=failures.rule.place.location,
+        count=len(failures.rows),
+        instances=named_instances(problem, first, most_named),
+        off_by=list(map(nearest_float, distances(problem, model, first))),
+    )

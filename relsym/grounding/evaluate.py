@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from relsym.arrays import Array, find_rows, join_arrays
-from relsym.grounding.amounts import aligned, both_defined
+from relsym.grounding.amounts import Amounts, aligned, both_defined
 from relsym.grounding.atoms import AtomTable
 from relsym.grounding.binding import run_step
 from relsym.grounding.distinctness import clashes
@@ -17,7 +17,6 @@ from relsym.grounding.numbers import Numbers
 from relsym.grounding.size import SizeGuard
 from relsym.model.circuit import Circuit
 from relsym.model.clauses import FALSE, TRUE, constants
-from relsym.model.linear import Linear
 from relsym.syntax.tree import Signature
 from relsym.theory import logic
 from relsym.theory.logic import Formula, Variable
@@ -74,7 +73,8 @@ class Evaluator:
             case logic.Iff(one, other):
                 return self.circuit.equivalent(self.literal(one, frame), self.literal(other, frame))
             case logic.Compare(relation):
-                slack, defined = self.slack(formula, frame)
+                amounts = self.slack(formula, frame)
+                slack, defined = amounts.forms, amounts.defined
                 test = (
                     self.circuit.is_zero if relation in ("=", "!=") else self.circuit.non_negative
                 )
@@ -142,16 +142,13 @@ class Evaluator:
             outside |= column < 0
         return np.where(outside, FALSE, literals.take(offsets, mode="clip"))
 
-    def slack(self, comparison: logic.Compare, frame: Frame) -> tuple[Linear, Array | None]:
-        """A form that is at least zero where an inequality holds, and zero for an equality.
-
-        It comes with the literals that say where both sides have a value.
-        """
+    def slack(self, comparison: logic.Compare, frame: Frame) -> Amounts:
+        """What is at least zero where an inequality holds, and zero for an equality."""
         left, right = (self.numbers.amounts(s, frame) for s in (comparison.left, comparison.right))
-        one, other, _ = aligned(left, right, self.circuit.variables)
+        one, other, scale = aligned(left, right, self.circuit.variables)
         oriented = other - one if comparison.relation[0] == "<" else one - other
         slack = oriented.shifted(-1) if comparison.relation in ("<", ">") else oriented
-        return slack, both_defined(self.circuit, left.defined, right.defined)
+        return Amounts(slack, scale, both_defined(self.circuit, left.defined, right.defined))
 
 
 def _is_dear(formula: Formula) -> bool:

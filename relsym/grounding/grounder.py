@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from relsym.arrays import Array
 from relsym.grounding import recursion
 from relsym.grounding.atoms import AtomTable
 from relsym.grounding.clausal import clause_schemas
@@ -19,10 +20,19 @@ from relsym.grounding.payments import ground_objectives
 from relsym.grounding.size import SizeGuard, estimate_join
 from relsym.model.clauses import Clauses
 from relsym.model.linear import TooLarge
-from relsym.model.model import Model
+from relsym.model.model import Model, Requirement
 from relsym.records import record
 from relsym.theory import logic
 from relsym.theory.problem import Problem, Rule
+
+
+@record
+class StatedSums:
+    """Binding i of `frame` gave the requirement's form `rows[i]`, multiplied by its `scale`."""
+
+    frame: Frame
+    rows: Array
+    scale: Array | None
 
 
 @record
@@ -32,27 +42,30 @@ class Grounding:
     atoms: AtomTable
     model: Model
     instances: Counter[str]
+    sums: dict[Requirement, StatedSums]
 
 
-def ground(problem: Problem, max_size: int) -> Grounding:
+def ground(problem: Problem, max_size: int, learns: bool = True) -> Grounding:
+    """Unless it `learns`, what one rule fixes is left standing in the others."""
     atoms, guard = AtomTable(problem, max_size), SizeGuard(max_size)
     facts = dict(problem.facts)
     evaluator = Evaluator(replace(problem, facts=facts), atoms, guard)
     try:
         for circle in recursion.used_circles(problem, is_open=False):
             recursion.derive(evaluator, facts, circle)
-        return _ground_statements(evaluator)
+        return _ground_statements(evaluator, learns)
     except TooLarge:
         assert guard.rule
         raise guard.rule.place.error(PAST_THE_LIMIT) from None
 
 
-def _ground_statements(evaluator: Evaluator) -> Grounding:
+def _ground_statements(evaluator: Evaluator, learns: bool) -> Grounding:
     problem, atoms = evaluator.problem, evaluator.atoms
     hard = [(r, s) for r in problem.rules if r.weight is None for s in clause_schemas(problem, r)]
     _refuse_the_hopeless(evaluator, hard)
     model = Model(evaluator.circuit, atoms.decisions)
     instances: Counter[str] = Counter()
+    sums: dict[Requirement, StatedSums] = {}
     circles = recursion.used_circles(problem, is_open=True)
     for circle in circles:
         recursion.declare_heads(evaluator, circle)
@@ -61,15 +74,15 @@ def _ground_statements(evaluator: Evaluator) -> Grounding:
         refuted = [part.negated for part in schema.parts]
         frame, _, _ = evaluator.satisfying(Frame.root(), schema.variables, refuted)
         parts = [part for part in schema.parts if part.is_open]
-        new = _require(evaluator, model, frame, parts).normalised()
-        if _turn(rule, schema) < 2:
+        new = _require(evaluator, model, frame, parts, sums).normalised()
+        if learns and _turn(rule, schema) < 2:
             atoms.learn(new)
         model.add_clauses(new)
         instances[rule.name] += frame.size
     for circle in circles:
         recursion.define_heads(evaluator, model, circle)
     model.objectives = ground_objectives(evaluator, instances)
-    return Grounding(atoms, model, instances)
+    return Grounding(atoms, model, instances, sums)
 
 
 def _refuse_the_hopeless(evaluator: Evaluator, hard: list[tuple[Rule, Schema]]) -> None:
@@ -98,18 +111,23 @@ def _turn(rule: Rule, schema: Schema) -> int:
 
 
 def _require(
-    evaluator: Evaluator, model: Model, frame: Frame, parts: list[logic.Formula]
+    evaluator: Evaluator,
+    model: Model,
+    frame: Frame,
+    parts: list[logic.Formula],
+    sums: dict[Requirement, StatedSums],
 ) -> Clauses:
     clauses = Clauses()
     match parts:
         case _ if not frame.size:
             pass
         case [logic.Compare("<" | "<=" | ">" | ">=", vacuous=False) as comparison]:
-            frame, _ = frame.projected(comparison.free)
-            slack, defined = evaluator.slack(comparison, frame)
-            model.require(slack)
-            if defined is not None:
-                clauses.add(defined)
+            shared, groups = frame.projected(comparison.free)
+            slack = evaluator.slack(comparison, shared)
+            model.require(slack.forms)
+            sums[model.requirements[-1]] = StatedSums(frame, groups, slack.scale)
+            if slack.defined is not None:
+                clauses.add(slack.defined)
         case [logic.Distinct(positive=True) as distinct]:
             require_distinct(evaluator, model, distinct, frame.projected(distinct.free)[0])
         case [_, *_] if all(isinstance(part, logic.Atom) for part in parts):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from html import escape
+from itertools import islice
 from typing import Any
 
 from relsym import results
@@ -15,6 +16,7 @@ from relsym.syntax.constants import spell_atom, spell_set
 from relsym.view import Cell, View
 
 _MOST_CELLS = 20_000
+_MOST_SUMMARY_LINES = 12
 _MOST_NODES = 60
 _MOST_ITEMS = 500
 _GOLDEN_ANGLE = 137.5
@@ -23,6 +25,7 @@ _STYLE = """
 .relsym h1{font-size:24px;margin:16px 0 4px}
 .relsym h2{font-size:16px;margin:20px 0 8px}
 .relsym p{margin:4px 0;color:#566070}
+.relsym .warning{border-left:4px solid #b7791f;padding:4px 10px;white-space:pre-wrap}
 .relsym .row{display:flex;flex-wrap:wrap;gap:0 40px;align-items:flex-start}
 .relsym section{max-width:100%;overflow-x:auto}
 .relsym table{border-collapse:collapse;font-size:13px}
@@ -53,6 +56,7 @@ def fragment(result: results.Result) -> str:
     else:
         lines = [*text.result_lines(result), *text.summary_lines(result)]
         body = f"<pre>{escape(chr(10).join(lines))}</pre>"
+    body = "".join(f'<pre class="warning">{escape(line)}</pre>' for line in result.warnings) + body
     return f'<style>{_STYLE}</style><div class="relsym">{body}</div>'
 
 
@@ -62,7 +66,7 @@ def _solution(result: SolveResult) -> Iterator[str]:
         "// "
     )
     yield f"<h1>{escape(view.title)}: {escape(status)}</h1>"
-    yield f"<p>{escape(' · '.join(text.summary_lines(result)))}</p>"
+    yield f"<p>{escape(' · '.join(islice(text.summary_lines(result), _MOST_SUMMARY_LINES)))}</p>"
     hues = [
         f"hsl({(number * _GOLDEN_ANGLE + 25) % 360:.0f} 75% 84%)"
         for number in range(len(view.classes))
@@ -78,6 +82,14 @@ def _solution(result: SolveResult) -> Iterator[str]:
             spell_atom(name, view.signatures.get(name, [])), _picture(view, name, atoms, colours)
         )
     yield "<aside>"
+    if paid := [one for one in result.penalties if one.instances]:
+        unmet = [
+            escape(f"{one.rule}: {instance}") for one in paid for instance in one.unmet if instance
+        ]
+        shares = _bars({one.rule: one.penalty for one in paid}, ".15g")
+        yield _section("What it costs", shares + _some(unmet, "<br>"))
+    if result.changed:
+        yield _section("Changes", _some(list(map(escape, result.changed)), "<br>"))
     if view.classes:
         chips = [
             _chip(f"{type_} {spell_set(members)}", hue)

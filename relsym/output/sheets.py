@@ -47,6 +47,20 @@ def write_sheets(result: SolveResult, path: str, inputs: list[object]) -> None:
             stack.enter_context(replacing(file))(text.getvalue().encode(encoding))
 
 
+def stale_sheets(result: SolveResult, path: str, inputs: list[object]) -> list[str]:
+    """The files at the path that look like an answer, and that this run has not written."""
+    if path.lower().endswith(".csv"):
+        found = [] if result.models else [path]
+    else:
+        names = [
+            name
+            for name in result.view.unknowns
+            if not result.models or name not in result.models[0]
+        ]
+        found = list(sheet_paths(path, names).values())
+    return [file for file in found if os.path.isfile(file) and file not in inputs]
+
+
 def _cell(constant: Cell) -> Cell:
     """Text that a spreadsheet would run as a formula gets an apostrophe, which reading removes."""
     risky = isinstance(constant, str) and constant.lstrip("'").startswith(FORMULA_STARTS)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 from functools import partial
-from itertools import groupby
+from itertools import groupby, zip_longest
 from typing import Any
 
 from relsym import results
@@ -13,6 +13,7 @@ from relsym.syntax.constants import spell_atom, spell_entry, spell_set
 from relsym.view import Rows
 
 _MOST_LISTED = 20
+_MOST_UNMET = 5
 _LONGEST_LINE = 300
 _STOPS = {"timeout": "stopped by the time limit", "interrupt": "interrupted"}
 
@@ -64,6 +65,8 @@ def result_lines(result: results.Result) -> Iterator[str]:
             yield from _check(result)
         case results.ExplainResult():
             yield from _explanation(result)
+        case results.RepairResult():
+            yield from _repair(result)
         case results.CountResult():
             least = "at least " if result.stopped else ""
             yield f"models: {least}{result.models}"
@@ -95,21 +98,51 @@ def _symmetries(result: results.SymmetriesResult) -> Iterator[str]:
 
 def _check(result: results.CheckResult) -> Iterator[str]:
     yield "The model is valid." if result.valid else "The model is not valid."
-    for violation in result.violations:
-        count = plural(violation.count, "instance")
-        title = f"{violation.rule} ({violation.location}) is broken in {count}"
-        yield printable(title + ":" * any(violation.instances))
-        yield from (f"  {instance}" for instance in violation.instances if instance)
-        if violation.count > len(violation.instances):
-            yield "  ..."
+    yield from violation_lines(result.violations)
     if result.exact_objective is not None:
         later = [f", then {number(value)}" for value in result.objectives[1:]]
         yield f"Objective: {result.exact_objective}{''.join(later)}"
-    shares = [
-        f"{p.rule}: {number(p.penalty)} ({p.instances:,} at {number(abs(p.weight))} each)"
-        for p in result.penalties
-    ]
+    shares = [_share(penalty) for penalty in result.penalties]
     yield from _section("Penalties", shares, len(shares))
+
+
+def violation_lines(violations: list[results.Violation]) -> Iterator[str]:
+    for violation in violations:
+        count = plural(violation.count, "instance")
+        title = f"{violation.rule} ({violation.location}) is broken in {count}"
+        gaps = [f"off by {number(gap)}" for gap in violation.off_by]
+        lines = [": ".join(filter(None, pair)) for pair in zip_longest(violation.instances, gaps)]
+        yield printable(title + ":" * any(lines))
+        yield from (f"  {line}" for line in lines if line)
+        if violation.count > len(violation.instances):
+            yield "  ..."
+
+
+def _share(paid: results.Penalty) -> str:
+    each = f"{paid.instances:,} at {number(abs(paid.weight))} each"
+    return f"{paid.rule}: {number(paid.penalty)} ({each})"
+
+
+def cost_lines(result: results.SolveResult) -> Iterator[str]:
+    """What each soft rule adds to the objective, and the instances that were not granted."""
+    for paid in [one for one in result.penalties if one.instances][:_MOST_LISTED]:
+        unmet = [instance for instance in paid.unmet[:_MOST_UNMET] if instance]
+        more = ["..."] * (paid.instances > len(unmet))
+        yield printable(_share(paid) + f"; not granted: {'; '.join(unmet + more)}" * bool(unmet))
+
+
+def _repair(result: results.RepairResult) -> Iterator[str]:
+    """An evidence file, like the output of `solve`."""
+    if result.broken is None:
+        cause = "the kept rules, the declarations and the evidence cannot hold together"
+        yield f"// unsat: {cause}" if result.status == "unsat" else "// unknown"
+        return
+    proof = (
+        "" if result.status == "optimal" else f" so far, and at least {result.bound or 0} must be"
+    )
+    yield f"// {result.status}: {plural(result.broken, 'instance')} broken{proof}"
+    yield from (f"// {line}" for line in violation_lines(result.violations))
+    yield from atom_lines(result.models[0], result.view.functions)
 
 
 def _explanation(result: results.ExplainResult) -> Iterator[str]:
@@ -126,7 +159,9 @@ def _explanation(result: results.ExplainResult) -> Iterator[str]:
     rule_count = len(result.sources) - len(result.facts)
     rules, facts = result.sources[:rule_count], result.sources[rule_count:]
     yield from _section("Rules", [f"{rule.location}: {rule.text}" for rule in rules], len(rules))
+    yield from _section("Instances", result.instances, len(result.instances))
     yield from _section("In short", result.reading, len(result.reading))
+    facts = [fact for fact in facts if fact.location != results.ABSENT]
     lines: list[str] = []
     for (name, file), group in groupby(
         facts, lambda f: (f.name.split("(")[0], f.location.rpartition(":")[0])
@@ -160,12 +195,27 @@ def summary_lines(result: results.Result) -> Iterator[str]:
         size = f"{plural(stats['variables'], 'variable')}, {plural(stats['clauses'], 'clause')}"
         yield f"formula: {size} ({stats.get('breaking_clauses', 0):,} for symmetry{fixed})"
     stop = _STOPS.get(getattr(result, "stopped", None) or "")
-    if isinstance(result, results.SolveResult | results.FormulaResult) or stop:
+    if (
+        isinstance(result, results.SolveResult | results.RepairResult | results.FormulaResult)
+        or stop
+    ):
         outcome = stop or getattr(result, "status", "written")
         solver = f" ({stats['solver']})" if "solver" in stats and not stop else ""
         yield f"{outcome} after {stats['seconds']['total']:.2f} s{solver}"
     if isinstance(result, results.SolveResult) and result.status == "unknown":
         yield _unfinished(result)
+    if isinstance(result, results.SolveResult):
+        yield from _consequences(result)
+
+
+def _consequences(result: results.SolveResult) -> Iterator[str]:
+    yield from map(printable, filter(None, [result.reason]))
+    yield from cost_lines(result)
+    if gone := result.stats.get("gone"):
+        yield f"the earlier answer names members that are gone: {spell_set(gone)}"
+    if result.changes is not None:
+        title = f"{plural(result.changes, 'change')} from the earlier answer"
+        yield from _section(title, result.changed, 5 * _MOST_LISTED) if result.changed else [title]
 
 
 def _unfinished(result: results.SolveResult) -> str:

@@ -19,7 +19,7 @@ from relsym.model.clauses import Clauses
 from relsym.model.costs import combined
 from relsym.model.model import BREAKING, Model
 from relsym.options import Breaking
-from relsym.pipeline.solving import Classes, as_literals
+from relsym.pipeline.solving import Checked, Classes, as_literals
 from relsym.processes import Child, messages
 from relsym.symmetry.clauses.formula import Formula
 from relsym.symmetry.clauses.literals import LiteralGraph
@@ -58,10 +58,10 @@ class GroundDimacs:
             "Var": (np.flatnonzero(values[1 : self.dimacs.variables + 1]) + 1)[:, None].tolist()
         }
 
-    def checked(self, values: Array) -> tuple[Fraction, ...]:
+    def checked(self, values: Array) -> Checked:
         if (cost := cost_of(self.dimacs, values)) is None:
             raise internal_error("an engine's model breaks a clause")
-        return () if self.dimacs.weights is None else (Fraction(cost),)
+        return Checked(() if self.dimacs.weights is None else (Fraction(cost),))
 
     def assignment(self, values: Array) -> list[int]:
         return as_literals(values, self.dimacs.variables)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
-from fractions import Fraction
 from functools import partial
 
 import numpy as np
@@ -12,7 +11,7 @@ import numpy as np
 from relsym.arrays import Array
 from relsym.breaking.terms.modes import Groups, LeadersOnly, break_symmetry, find_groups
 from relsym.checking.meaning import Extent
-from relsym.checking.reports import shown_rows
+from relsym.checking.reports import paid_by, shown_rows
 from relsym.checking.verdict import check_model
 from relsym.engines.task import Task
 from relsym.errors import InputError, internal_error
@@ -23,7 +22,7 @@ from relsym.options import Breaking, Layout, Order
 from relsym.passes.findings import Finds
 from relsym.passes.sequence import improved
 from relsym.pipeline.reading import Inputs
-from relsym.pipeline.solving import Classes, as_literals
+from relsym.pipeline.solving import Checked, Classes, as_literals
 from relsym.symmetry.terms.canonical import ModelClasses
 from relsym.symmetry.terms.evidence import evidence_structure
 from relsym.symmetry.terms.group import TermGroup, find_term_group
@@ -50,6 +49,8 @@ class GroundTheory:
 
     def __init__(self, inputs: Inputs, options: Breaking, reporter: Reporter) -> None:
         self._inputs, self._options, self._reporter = inputs, options, reporter
+        # The model that was checked last.
+        self.latest: dict[str, Extent] = {}
         self.figures, problem = Stats(), inputs.problem
         with reporter.phase("grounding"):
             self.grounding = ground(problem, inputs.max_size)
@@ -134,9 +135,9 @@ class GroundTheory:
     def rows(self, values: Array) -> Rows:
         return shown_rows(self._inputs.problem, self.extents(values), self._inputs.shown)
 
-    def checked(self, values: Array) -> tuple[Fraction, ...]:
+    def checked(self, values: Array) -> Checked:
         try:
-            verdict = check_model(self._inputs.problem, self.extents(values))
+            verdict = check_model(self._inputs.problem, extents := self.extents(values))
         except InputError as error:
             raise internal_error(
                 f"a model cannot be checked ({error.diagnostics[0].message})"
@@ -144,7 +145,9 @@ class GroundTheory:
         if not verdict.is_valid:
             broken = f"rule {verdict.failures[0].rule.name}" if verdict.failures else "the evidence"
             raise internal_error(f"an engine's model breaks {broken}")
-        return verdict.objectives
+        self.latest = extents
+        paid = [paid_by(self._inputs.problem, share) for share in verdict.shares]
+        return Checked(verdict.objectives, paid)
 
     def assignment(self, values: Array) -> list[int]:
         return as_literals(values, self.atoms.boolean_decisions)

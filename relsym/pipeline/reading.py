@@ -48,7 +48,9 @@ class Inputs:
             for name in self.shown
         }
         members = {name: type_.members for name, type_ in problem.types.items()}
-        return View(title, signatures, members, [], self.boards, functions, valued)
+        return View(
+            title, signatures, members, [], self.boards, functions, valued, (*problem.open_names,)
+        )
 
     @property
     def told_apart_by(self) -> list[str]:

@@ -8,6 +8,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from relsym import limits
 from relsym.checking.meaning import Extent
 from relsym.errors import Diagnostic, Findings, InputError
@@ -16,35 +18,64 @@ from relsym.options import Reading
 from relsym.pipeline.reading import Inputs
 from relsym.pipeline.reading_evidence import read_items
 from relsym.request import Item
+from relsym.syntax.constants import natural_key
 from relsym.syntax.source import read_source
+from relsym.syntax.tree import FactBatch
 from relsym.theory.facts import index_facts, sort_batches
+from relsym.theory.problem import Facts, Problem
 
 
 def read_model(
     item: Item, inputs: Inputs, options: Reading, reporter: Reporter
 ) -> dict[str, Extent]:
+    facts = _indexed(_batches(item, inputs, options, reporter), inputs.problem)
+    return {name: Extent(one.rows, one.values) for name, one in facts.items()}
+
+
+def read_earlier(
+    item: Item, inputs: Inputs, options: Reading, reporter: Reporter
+) -> dict[str, Facts]:
+    """An answer from before a change. What it says of members that are gone is left out."""
+    problem, batches, gone = inputs.problem, _batches(item, inputs, options, reporter), set()
+    for name, own in batches.items():
+        for number, batch in enumerate(own):
+            kept = np.ones(len(batch.lines), bool)
+            for type_, column in zip(problem.types_of(name), batch.columns):
+                gone |= {member for member in column.values if member not in type_.index}
+                kept &= column.numbers(type_.index.__contains__) > 0
+            columns = [column.subset(kept) for column in batch.columns]
+            values = batch.values and batch.values.subset(kept)
+            own[number] = replace(batch, columns=columns, values=values, lines=batch.lines[kept])
+    if gone:
+        reporter.stats(gone=sorted(gone, key=natural_key))
+    return _indexed(batches, problem)
+
+
+def _batches(
+    item: Item, inputs: Inputs, options: Reading, reporter: Reporter
+) -> dict[str, list[FactBatch]]:
     problem, findings = inputs.problem, Findings()
+    items, quiet = _model_items(item, inputs, reporter), Reporter(_only_warnings(reporter))
     options = replace(options, header="auto")
-    items = _model_items(item, inputs, reporter)
-    evidence = read_items(
-        items,
-        inputs.domain,
-        options,
-        Reporter(_only_warnings(reporter)),
-        left_out=problem.definitions,
-    )
+    evidence = read_items(items, inputs.domain, options, quiet, left_out=problem.definitions)
     for listing in evidence.listings:
         findings.add(listing.place.says("a model lists atoms; types belong in the evidence"))
-    model = {}
     # An answer that was printed with --show may hold definitions, which follow from the rest.
     stated = [batch for batch in evidence.batches if batch.name not in problem.definitions]
-    for name, batches in sort_batches(stated, problem, findings).items():
-        if name in problem.open_names:
-            facts = index_facts(problem.signatures[name], batches, problem.types, findings)
-            is_integer = name in problem.spans
-            model[name] = Extent(facts.rows[is_integer | (facts.values == 1)], facts.values)
-        elif batches:
-            findings.add(batches[0].place(0).says(f"{name} is given, so a model cannot set it"))
+    batches = sort_batches(stated, problem, findings)
+    for name, own in batches.items():
+        if own and name not in problem.open_names:
+            findings.add(own[0].place(0).says(f"{name} is given, so a model cannot set it"))
+    findings.raise_any()
+    return {name: batches[name] for name in problem.open_names}
+
+
+def _indexed(batches: dict[str, list[FactBatch]], problem: Problem) -> dict[str, Facts]:
+    """The true atoms, and the entries."""
+    findings, model = Findings(), {}
+    for name, own in batches.items():
+        facts = index_facts(problem.signatures[name], own, problem.types, findings)
+        model[name] = facts.subset(np.flatnonzero((facts.values == 1) | (name in problem.spans)))
     findings.raise_any()
     return model
 

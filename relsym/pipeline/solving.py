@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from fractions import Fraction
 from itertools import islice
 from typing import Literal, NamedTuple, Protocol
@@ -13,7 +13,7 @@ from relsym.arrays import Array
 from relsym.engines.solving import answer, distinct_models
 from relsym.engines.task import Task
 from relsym.errors import internal_error
-from relsym.events import Answer, Answered, Bounded, Found, Listed, Reporter
+from relsym.events import Answer, Answered, Bounded, Found, Listed, Paid, Reporter
 from relsym.model.model import Model
 from relsym.options import Search
 from relsym.view import Rows
@@ -24,6 +24,11 @@ class Classes(NamedTuple):
 
     variables: Array
     key: Callable[[Array], Hashable] | None
+
+
+class Checked(NamedTuple):
+    objectives: tuple[Fraction, ...]
+    paid: Sequence[Paid] = ()
 
 
 class Ground(Protocol):
@@ -37,7 +42,7 @@ class Ground(Protocol):
     def rows(self, values: Array) -> Rows:
         """What is reported of a model."""
 
-    def checked(self, values: Array) -> tuple[Fraction, ...]:
+    def checked(self, values: Array) -> Checked:
         """The objectives, by the independent checker. Raises RunError if this is no model."""
 
     def assignment(self, values: Array) -> list[int]:
@@ -53,19 +58,21 @@ class _Judge:
         self._ground, self._reporter, self._numbered = ground, reporter, numbered
         self.settled: list[Fraction] = []
 
-    def verified(self, values: Array, cost: Fraction | None = None) -> tuple[Fraction, ...]:
+    def verified(self, values: Array, cost: Fraction | None = None) -> Checked:
         with self._reporter.phase("checking"):
-            objectives = self._ground.checked(values)
-        costs = [c.sign * value for c, value in zip(self._ground.model.objectives, objectives)]
+            checked = self._ground.checked(values)
+        costs = [
+            c.sign * value for c, value in zip(self._ground.model.objectives, checked.objectives)
+        ]
         claimed = self.settled + ([] if cost is None else [cost])
         if costs[: len(claimed)] != claimed:
             raise internal_error("the checker finds another objective than the engine did")
-        return objectives
+        return checked
 
     def accept(self, values: Array, cost: Fraction | None) -> None:
-        objectives = self.verified(values, cost)
+        objectives, paid = self.verified(values, cost)
         assignment = self._ground.assignment(values) if self._numbered else []
-        self._reporter.send(Found(self._ground.rows(values), objectives, assignment))
+        self._reporter.send(Found(self._ground.rows(values), objectives, assignment, paid))
 
     def bound(self, cost: Fraction) -> None:
         if not self.settled:
@@ -79,7 +86,7 @@ def solve(
     listed: int | Literal["all"] | None,
     reporter: Reporter,
     numbered: bool = False,
-) -> None:
+) -> Answer:
     """Reports ever better models, then the status, then the `listed` models if any are wanted."""
     judge = _Judge(ground, reporter, numbered)
     status: Answer = "sat"
@@ -102,6 +109,7 @@ def solve(
                     reporter.send(Answered(status := best))
                 reporter.send(Listed(ground.rows(values)))
         reporter.send(Answered(status))
+    return status
 
 
 def one_per_class(

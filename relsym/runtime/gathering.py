@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from relsym import events
 from relsym.numerals import exact_text, nearest_float
-from relsym.results import Result, SolveResult
+from relsym.results import Penalty, Result, SolveResult
 
 _Result = TypeVar("_Result", bound=Result)
 
@@ -46,12 +46,17 @@ class Gatherer:
         match event:
             case events.Viewed(view):
                 solution.view = view
-            case events.Found(model, objectives, assignment):
+            case events.Found(model, objectives, assignment, paid):
+                solution.penalties = [Penalty(**share._asdict()) for share in paid]
                 solution.models, solution.assignment = [model], assignment
                 if objectives:
                     solution.objective = nearest_float(objectives[0])
                     solution.objectives = list(map(nearest_float, objectives))
                     solution.exact_objective = exact_text(objectives[0])
+            case events.Changed(changes, lines):
+                solution.changes, solution.changed = changes, lines
+            case events.Reasoned(sentence):
+                solution.reason = sentence
             case events.Bounded(bound):
                 solution.bound = nearest_float(bound)
             case events.Answered(status):

@@ -66,6 +66,17 @@ def explain(request: Request, listener: Listener = ignore) -> results.ExplainRes
     return _Run(request, listener).stoppable(work, _latest_or(ExplainResult()))
 
 
+def repair(request: Request, listener: Listener = ignore) -> results.RepairResult:
+    def work(reporter: Reporter) -> results.RepairResult:
+        from relsym.commands.repair import repair
+
+        return repair(request, reporter)
+
+    from relsym.results import RepairResult
+
+    return _Run(request, listener).stoppable(work, _latest_or(RepairResult()))
+
+
 def symmetries(request: Request, listener: Listener = ignore) -> results.SymmetriesResult:
     def work(reporter: Reporter) -> results.SymmetriesResult:
         from relsym.commands.symmetries import symmetries

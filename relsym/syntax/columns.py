@@ -58,6 +58,9 @@ class Column(Generic[_Value]):
     def __iter__(self) -> Iterator[_Value]:
         return map(self.values.__getitem__, self.codes.tolist())
 
+    def subset(self, kept: Array) -> Column[_Value]:
+        return Column.decoded(self.codes[kept], lambda used: [self.values[code] for code in used])
+
     def first_row(self, number: int) -> int:
         """Where the value with this number first stands."""
         return int(np.argmax(self.codes == number))

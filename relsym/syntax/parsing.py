@@ -179,6 +179,8 @@ def _describe(
     before = text[:offset].rstrip()
     if "DOT" in accepted and "_NEWLINE" not in accepted and "\n" in text[len(before) : offset]:
         return len(before), "expected a full stop at the end of this statement"
+    if re.search(r"\bif\b.*\bthen\b", text[slice(*this_line(text, offset))]):
+        return offset, "for 'if A then B', write 'A -> B'; for a value, write if(A, b, c)"
     last_word = re.search(r"\b[a-z]{3,20}$", before[-30:])
     misspelt = last_word and last_word[0] not in _KEYWORDS and "_NEWLINE" not in accepted
     hint = suggestion(last_word[0], _KEYWORDS, 0.7) if last_word and misspelt else ""

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 
 from relsym.errors import Diagnostic
 from relsym.syntax.tree import Domain
 from relsym.theory import logic
+from relsym.theory.polarity import polarities
 from relsym.theory.problem import Problem, Rule
 from relsym.theory.strays import look_alikes
 
@@ -28,6 +30,39 @@ def likely_mistakes(domain: Domain, problem: Problem, in_rules: bool) -> Iterato
             yield signature.place.says(f"given {name} has no facts, so it is false everywhere")
     for rule in problem.rules:
         yield from _lone_variables(rule)
+        yield from _variables_like_members(problem, rule)
+    yield from _open_but_stated(problem)
+
+
+def _variables_like_members(problem: Problem, rule: Rule) -> Iterator[Diagnostic]:
+    """Names as short as `a` or `j1` are variables on purpose."""
+    for variable in (v for v in rule.variables if len(v.name) > 2):
+        known = problem.types[variable.type].index
+        for member in {
+            variable.name,
+            variable.name.capitalize(),
+            variable.name.upper(),
+        } & known.keys():
+            written = f'"{member}"' if member == variable.name else member
+            yield variable.place.says(
+                f"{variable.name} is a variable, and means every {variable.type}; "
+                f"for the member, write {written}"
+            )
+
+
+def _open_but_stated(problem: Problem) -> Iterator[Diagnostic]:
+    """Evidence lists where it holds, yet the solver is free to make it true everywhere else."""
+    stated = [name for name in problem.open_names if problem.facts[name].values.sum()]
+    signs = polarities(problem) if stated else {}
+    for name in stated:
+        facts = problem.facts[name]
+        is_partial = len(facts.rows) < math.prod(map(len, problem.types_of(name)))
+        is_assumed = all(batch.source.name == "--assume" for batch in facts.batches)
+        if signs.get(name) == {True} and facts.values.all() and is_partial and not is_assumed:
+            yield problem.signatures[name].place.says(
+                f"{name} is open, and no rule keeps the solver from making it true beyond the "
+                f"evidence; if the evidence is all there is, declare it with 'given'"
+            )
 
 
 def _lone_variables(rule: Rule) -> Iterator[Diagnostic]:

@@ -1,0 +1,46 @@
+"""`relsym repair`."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from relsym.errors import InputError, suggestion
+from relsym.events import Bounded, Event, Found, Reporter, SoFar, Viewed
+from relsym.explanation.conflicts import hard_part
+from relsym.explanation.violations import check_result
+from relsym.pipeline import solving
+from relsym.pipeline.ground_theory import GroundTheory
+from relsym.pipeline.reading import read_inputs
+from relsym.request import Request
+from relsym.results import RepairResult
+from relsym.theory.variations import relaxed
+
+_MOST_NAMED = 1_000
+
+
+def repair(request: Request, reporter: Reporter) -> RepairResult:
+    options, inputs = request.options, read_inputs(request, reporter)
+    problem, result = hard_part(inputs.problem), RepairResult(view=inputs.view(request.title))
+    names = [rule.name for rule in problem.rules]
+    for name in (name for name in options.keep if name not in names):
+        raise InputError(f"--keep: there is no hard rule {name}{suggestion(name, names)}")
+    reporter.send(Viewed(result.view))
+    ground = GroundTheory(
+        replace(inputs, problem=relaxed(problem, options.keep)), options.breaking, reporter
+    )
+
+    def follow(event: Event) -> None:
+        if isinstance(event, Found):
+            result.models = [event.model]
+            result.violations = check_result(problem, ground.latest, None, _MOST_NAMED).violations
+            result.broken = sum(violation.count for violation in result.violations)
+        elif isinstance(event, Bounded):
+            result.bound = math.ceil(event.bound)
+        reporter.send(SoFar(result) if isinstance(event, Found | Bounded) else event)
+
+    status = solving.solve(
+        ground, ground.task(best_only=True), options.search, None, Reporter(follow)
+    )
+    result.status, result.bound = "unsat" if status == "unsat" else "optimal", result.broken
+    return result
