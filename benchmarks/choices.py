@@ -45,7 +45,7 @@ def directions():
         "fewest of 16 CPUs (minimise)": ("fewest_cpus", make.cpus(16, 4, 32) + tasks),
         "soft pigeon, 25 in 22 (minimise)": ("soft_pigeon", make.pigeon(25, 22)),
         "makespan, 14 jobs (minimise)": ("makespan", make.shop(4, 14, 30)),
-        "peaceable queens 6 (maximise)": ("armies", make.armies(6)),
+        "peaceable queens 6 (maximise)": ("by_facts/armies", make.armies(6)),
         "Mycielski 47 nodes, 5 colours": ("colouring", make.graph(*make.mycielski(4), 5)),
     }
     choices = list(product(("lex", "anti-lex"), (1, 0)))

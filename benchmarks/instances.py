@@ -93,6 +93,11 @@ def armies(size):
     return lines(["Army = {White, Black}"], squares)
 
 
+def golomb(length):
+    pairs = permutations(range(length), 2)
+    return lines(f"Gap(P{p}, P{q}, D{(q - p) % length})" for p, q in pairs)
+
+
 def autocorrelation(length):
     signs, bits = ("Plus", "Minus"), range(1, length + 1)
     sets = (f"Sets({sign}{b}, B{b})" for b in bits for sign in signs)

@@ -36,7 +36,7 @@ class Run:
 
 
 def domain(name):
-    own = Path(__file__).with_name(f"{name}.rel")
+    own = Path(__file__).parent / f"{name}.rel"
     return own if own.exists() else ROOT / "domains" / f"{name}.rel"
 
 

@@ -9,11 +9,18 @@ ORDERS = ("lex", "anti-lex", "gray", "anti-gray")
 GRIDS = ("row", "col", "snake", "col-snake", "spiral")
 LINES = ("row", "reverse", "inside-out", "outside-in")
 PROBLEMS = [
-    ("Still life 8", "still_life", instances.still_life(8), 36, GRIDS, ["--board", "Cell"]),
-    ("Queens 6", "armies", instances.armies(6), 10, GRIDS, ["--board", "Square"]),
+    (
+        "Still life 8",
+        "by_facts/still_life",
+        instances.still_life(8),
+        36,
+        GRIDS,
+        ["--board", "Cell"],
+    ),
+    ("Queens 6", "by_facts/armies", instances.armies(6), 10, GRIDS, ["--board", "Square"]),
     (
         "Autocorrelation 14",
-        "autocorrelation",
+        "by_facts/autocorrelation",
         instances.autocorrelation(14),
         19,
         LINES,

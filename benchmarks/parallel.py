@@ -10,7 +10,7 @@ PROBLEMS = {
         make.graph(420, make.random_edges(420, 1_000), 3),
     ),
     "fleet 14, `term`": ("fleet", make.fleet(14, 15), "--symmetry", "term"),
-    "peaceable queens 8": ("armies", make.armies(8)),
+    "peaceable queens 8": ("by_facts/armies", make.armies(8)),
 }
 
 

@@ -1,6 +1,7 @@
 """relsym, clingo and CP-SAT side by side: `race.py [plot.png]`.
 
-The peers get their facts already converted, and no symmetry is broken by hand.
+The peers get their facts already converted, and no symmetry is broken by hand, except in the
+last column of the last table. That has the better peer, with the textbook constraints.
 """
 
 import json
@@ -40,11 +41,20 @@ def further_problems():
     return {
         "golfers 4-4-5": ("golfers", make.golfers(4, 4, 5)),
         "Ramsey (3, 5), 13 nodes": ("ramsey", "Node = {1..13}\n"),
-        "still life 8": ("still_life", make.still_life(8)),
-        "peaceable queens 7": ("armies", make.armies(7)),
+        "still life 8": ("by_facts/still_life", make.still_life(8)),
+        "peaceable queens 7": ("by_facts/armies", make.armies(7)),
         "makespan, 14 jobs on 4 machines": ("makespan", make.shop(4, 14, 30)),
         "weighted cover, 120 nodes": ("cover", make.cover(120, 360)),
         "knapsack, 30 items": ("knapsack", make.knapsack(30)),
+    }
+
+
+def hidden_symmetry_problems():
+    golfers = "Golfer = {P1..P12}\nWeek = {W1..W5}\nGroup = {G1..G4}\nSize = 3\n"
+    return {
+        "golfers 4-3-5": ("golfers_by_week", golfers),
+        "13 words of 10 bits, 5 apart": ("code", "Word = {W1..W13}\nPos = {P1..P10}\nD = 5\n"),
+        "Ramsey (3, 3, 3) on pairs x < y": ("ramsey_pairs", "Node = {1..17}\nColour = {C1..C3}\n"),
     }
 
 
@@ -67,16 +77,26 @@ def facts_of(evidence):
     return facts
 
 
-def contest(name, evidence):
+def contest(name, evidence, by_hand=False):
     facts = facts_of(evidence.replace("// Time", "Time"))
     program = "".join(
         f"{key}({','.join(map(str, r))}).\n".lower() for key, rows in facts.items() for r in rows
     )
-    runs = [
-        solve(name, evidence),
-        measure([sys.executable, PEERS / "run_clingo.py", name, saved(program, ".lp")]),
-        measure([sys.executable, PEERS / "run_cpsat.py", name, saved(json.dumps(facts), ".json")]),
+    clingo = [sys.executable, PEERS / "run_clingo.py", Path(name).name, saved(program, ".lp")]
+    cpsat = [
+        sys.executable,
+        PEERS / "run_cpsat.py",
+        Path(name).name,
+        saved(json.dumps(facts), ".json"),
     ]
+    runs = [solve(name, evidence), measure(clingo), measure(cpsat)]
+    if by_hand:
+        runs.append(
+            min(
+                (measure([*peer, "by_hand"]) for peer in (clingo, cpsat)),
+                key=lambda run: run.seconds,
+            )
+        )
     answers = {(run.result["status"], run.result["objective"]) for run in runs if not run.timed_out}
     assert len(answers) <= 1, f"the solvers disagree on {name}: {answers}"
     status, objective = answers.pop() if answers else ("unknown", None)
@@ -116,6 +136,10 @@ def main():
         means = [statistics.geometric_mean(column) for column in zip(*times)]
         ratio = statistics.geometric_mean(min(peers) / own for own, *peers in times)
         row("**geometric mean**", "", *(f"{mean:.2f}" for mean in means), f"**{ratio:.2f}**")
+    table("Problem", "Answer", *NAMES, "Peer, broken by hand", "relsym ÷ that")
+    for title, problem in hidden_symmetry_problems().items():
+        answer, runs = contest(*problem, by_hand=True)
+        row(title, answer, *runs, f"{runs[0].seconds / runs[3].seconds:.2f}")
     if sys.argv[1:]:
         plot(results, sys.argv[1])
 

@@ -15,7 +15,10 @@ def main():
     older = Path(sys.argv[1])
     table("Problem", "Older", "This", "Ratio")
     for title, (name, evidence) in (headline_problems() | further_problems()).items():
-        files = next(older.glob(f"*/{name}.rel")), saved(evidence.replace("// Time", "Time"))
+        files = (
+            next(older.glob(f"*/{Path(name).name}.rel")),
+            saved(evidence.replace("// Time", "Time")),
+        )
         seconds = {older: [], ROOT: []}
         while len(seconds[older]) < 3 or (len(seconds[older]) < 11 and sum(seconds[older]) < 5):
             for checkout, times in seconds.items():

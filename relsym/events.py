@@ -42,6 +42,9 @@ class Stats(TypedDict, total=False):
     symmetry: str
     group_order: str
     structure: str
+    full_order: str
+    pinned: list[str]
+    method: str
     order: str | None
     fixed_atoms: int
     broken: int

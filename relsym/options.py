@@ -13,7 +13,7 @@ from relsym import limits
 from relsym.errors import InputError
 from relsym.solver_names import CPSAT, SOLVERS, full_solver_name
 
-Symmetry = Literal["auto", "none", "tequiv", "term", "cond", "online", "cnf"]
+Symmetry = Literal["auto", "none", "tequiv", "term", "cond", "online", "full", "cnf"]
 Order = Literal["lex", "anti-lex", "gray", "anti-gray"]
 Layout = Literal[
     "auto", "row", "col", "snake", "col-snake", "spiral", "reverse", "inside-out", "outside-in"
@@ -111,7 +111,7 @@ class Breaking:
     detect_timeout: float = _option(
         10.0,
         _DETECTING,
-        "the time for finding the symmetries of a CNF (default: 10)",
+        "the time for finding the symmetries of a CNF or a ground model (default: 10)",
         "SECONDS",
         least=0,
     )

@@ -81,6 +81,11 @@ class ConditionalClass(_Record):
 
 
 class SymmetriesResult(Result):
+    """Under `symmetry="full"`, `structure` and `classes` tell of the term group, of `term_order`.
+
+    The `generators` then start with the `patterns`, which are in words.
+    """
+
     group_order: str
     structure: str = ""
     classes: list[TermClass] = []
@@ -88,6 +93,8 @@ class SymmetriesResult(Result):
     conditional: list[ConditionalClass] = []
     pinned: list[str] = []
     why: str | None = None
+    term_order: str | None = None
+    patterns: list[str] = []
 
 
 class FormulaResult(Result):

@@ -14,7 +14,7 @@ import relsym
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
-MODES = ("auto", "none", "tequiv", "term", "cond", "online", "cnf")
+MODES = ("auto", "none", "tequiv", "term", "cond", "online", "full", "cnf")
 # RELSYM_SEEDS=20 runs twenty times as many random cases.
 SCALE = int(os.environ.get("RELSYM_SEEDS", "1"))
 ORDERS = ("lex", "anti-lex", "gray", "anti-gray")
@@ -39,6 +39,10 @@ def domain(name):
 def example(name):
     """The domain and all its evidence files."""
     return [domain(name), *sorted((ROOT / "examples" / name).iterdir())]
+
+
+def released(name):
+    return [ROOT / "tests" / "released" / f"{name}.{suffix}" for suffix in ("rel", "db")]
 
 
 def pigeons(count, holes):

@@ -116,7 +116,10 @@ def symmetric_formula(seed):
 
 
 @pytest.mark.parametrize("seed", range(90 * SCALE))
-def test_each_construction_keeps_satisfiability_and_the_optimum(seed):
+def test_each_construction_keeps_satisfiability_and_the_optimum(seed, monkeypatch):
+    if seed % 3 == 0:
+        monkeypatch.setattr("relsym.symmetry.clauses.literals.MOST_SMALL_VERTICES", 0)
+        monkeypatch.setattr("relsym.symmetry.clauses.sketch.LEAST_SHRINKING", 0)
     hard, soft = symmetric_formula(seed)
     text = dimacs(hard, soft)
     count = int(text.split()[2])
@@ -209,6 +212,14 @@ def test_structure_is_found_in_shuffled_files(clauses, lines):
     result = relsym.solve(dimacs(shuffled(clauses)), timeout=60)
     assert (result.status, sorted(result.stats["interchangeable"])) == ("unsat", lines)
     assert result.stats["conflicts"] < 200
+
+
+def test_a_sketch_gives_the_group_and_its_units_refute(monkeypatch):
+    monkeypatch.setattr("relsym.symmetry.clauses.literals.MOST_SMALL_VERTICES", 0)
+    # The whole graph can no longer give any generator.
+    monkeypatch.setattr("relsym.symmetry.clauses.literals.LiteralGraph.verified", None)
+    result = relsym.solve(dimacs(shuffled(pigeonhole(13, 12))))
+    assert (result.status, result.stats["units"], result.stats["conflicts"]) == ("unsat", 11, 0)
 
 
 def test_detection_stops_at_its_budget_and_the_answer_stands():

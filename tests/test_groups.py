@@ -6,7 +6,7 @@ from itertools import combinations, permutations, product
 
 import numpy as np
 import pytest
-from helpers import CASES, domain, example, pigeons, survivors
+from helpers import CASES, domain, example, pigeons, released, survivors
 
 import relsym
 from relsym.symmetry.groups import graphs
@@ -142,8 +142,8 @@ def test_names_and_orders_of_large_groups():
     assert cluster.structure == "S8 wr S16 x S40 x S17" and len(cluster.generators) == 15
     assert relsym.symmetries(domain("pigeon"), pigeons(6, 5)).group_order == "86400"
     assert relsym.symmetries(domain("pigeon"), pigeons(2000, 1)).group_order == "3.3e5735"
-    assert relsym.symmetries(*example("armies")).structure == "D4 x S2"
-    assert relsym.symmetries(*example("autocorrelation")).group_order == "8"
+    assert relsym.symmetries(*released("armies")).structure == "D4 x S2"
+    assert relsym.symmetries(*released("autocorrelation")).group_order == "8"
     assert relsym.symmetries(*example("golfers")).structure == "S3 wr S4 x S9"
 
 

@@ -4,7 +4,7 @@ from itertools import permutations, product
 
 import numpy as np
 import pytest
-from helpers import LAYOUTS, ORDERS, domain, example, survivors
+from helpers import LAYOUTS, ORDERS, domain, released, survivors
 from pysat.solvers import Solver
 
 import relsym
@@ -131,4 +131,4 @@ def test_a_board_is_read_in_its_layout():
 
 def test_a_board_must_fit_its_type():
     with pytest.raises(relsym.InputError, match="25 members, which is not 4x6"):
-        relsym.solve(*example("armies"), board="Square=4x6")
+        relsym.solve(*released("armies"), board="Square=4x6")

@@ -70,3 +70,54 @@ holds(A,L) :- queen(A,S), lies(S,L).
 { taken(I) } :- weight(I,_).
 :- capacity(C), #sum { W,I : taken(I), weight(I,W) } > C.
 #maximize { V,I : taken(I), value(I,V) }.
+
+#program golfers_by_week.
+{ plays(P,W,G) : group(G) } = 1 :- golfer(P), week(W).
+:- week(W), group(G), size(S), #count { P : plays(P,W,G) } != S.
+meet(P,Q,W) :- plays(P,W,G), plays(Q,W,G), P < Q.
+:- golfer(P), golfer(Q), P < Q, #count { W : meet(P,Q,W) } > 1.
+
+% The first week is fixed. Later, golfer i of the first group is in group i, groups are in the order
+% of their first golfers, and weeks in the order of the first golfer's first partner.
+#program golfers_by_week_by_hand.
+p(P,N) :- golfer(P), N = #count { Q : golfer(Q), Q < P }.
+w(W,N) :- week(W), N = #count { V : week(V), V < W }.
+g(G,N) :- group(G), N = #count { H : group(H), H < G }.
+in(I,J,K) :- plays(P,W,G), p(P,I), w(W,J), g(G,K).
+:- p(_,I), size(S), not in(I,0,I/S).
+:- p(_,I), size(S), I < S, w(_,J), J > 0, not in(I,J,I).
+:- in(I,J,K), K > 0, not in(E,J,K-1) : p(_,E), E < I.
+:- in(I,J,0), I > 0, J > 1, not in(E,J-1,0) : p(_,E), 0 < E, E < I.
+
+#program code.
+{ one(W,P) } :- word(W), pos(P).
+apart(V,W,P) :- one(V,P), not one(W,P), word(W), V < W.
+apart(V,W,P) :- not one(V,P), one(W,P), word(V), V < W.
+:- word(V), word(W), V < W, d(D), #count { P : apart(V,W,P) } < D.
+
+% The first word is zero, and both the words and the positions are in lexical order.
+#program code_by_hand.
+w(W,N) :- word(W), N = #count { V : word(V), V < W }.
+p(P,N) :- pos(P), N = #count { Q : pos(Q), Q < P }.
+bit(rows,I,J) :- one(W,P), w(W,I), p(P,J).
+bit(columns,J,I) :- bit(rows,I,J).
+cell(rows,I,J) :- w(_,I), p(_,J).
+cell(columns,J,I) :- cell(rows,I,J).
+:- bit(rows,0,_).
+tie(K,I,0) :- cell(K,I,0), I > 0.
+tie(K,I,J+1) :- tie(K,I,J), bit(K,I-1,J).
+tie(K,I,J+1) :- tie(K,I,J), cell(K,I,J), not bit(K,I,J).
+:- tie(K,I,J), bit(K,I-1,J), not bit(K,I,J).
+
+#program ramsey_pairs.
+{ col(X,Y,C) : colour(C) } = 1 :- node(X), node(Y), X < Y.
+:- col(X,Y,C), col(Y,Z,C), col(X,Z,C).
+
+% Any two rows of the colour matrix are in lexical order, leaving out their own two columns.
+#program ramsey_pairs_by_hand.
+c(X,Y,C) :- col(X,Y,C).
+c(Y,X,C) :- col(X,Y,C).
+tie(X,Y,1) :- node(X), node(Y), X < Y.
+tie(X,Y,Z+1) :- tie(X,Y,Z), Z = (X;Y).
+tie(X,Y,Z+1) :- tie(X,Y,Z), c(X,Z,C), c(Y,Z,C).
+:- tie(X,Y,Z), c(X,Z,C), c(Y,Z,D), C > D.

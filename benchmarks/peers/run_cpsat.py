@@ -1,14 +1,14 @@
-"""`run_cpsat.py DOMAIN FACTS.json` prints CP-SAT's answer as JSON. It uses two workers."""
+"""`run_cpsat.py DOMAIN FACTS.json [by_hand]` prints CP-SAT's answer as JSON, with two workers."""
 
 import json
 import sys
 from collections import defaultdict
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 from pathlib import Path
 
 from ortools.sat.python import cp_model
 
-name, path = sys.argv[1:]
+name, path, *by_hand = sys.argv[1:]
 facts = defaultdict(list, json.loads(Path(path).read_text()))
 model = cp_model.CpModel()
 
@@ -117,6 +117,60 @@ def golfers():
         model.add_at_most_one(meet.values())
         for group, week in facts["During"]:
             model.add_bool_or([~plays[g, group], ~plays[h, group], meet[week]])
+
+
+def in_order(low, high):
+    """Two rows of Booleans, lexically."""
+    tie = model.new_constant(1)
+    for a, b in zip(low, high):
+        following = model.new_bool_var("")
+        for clause in ([~a, b], [~a, following], [b, following]):
+            model.add_bool_or([~tie, *clause])
+        tie = following
+
+
+def golfers_by_week():
+    players, groups, (size,) = members("Golfer"), members("Group"), members("Size")
+    weeks = [assignment(players, groups) for _ in members("Week")]
+    for plays, group in product(weeks, groups):
+        model.add(sum(plays[p, group] for p in players) == size)
+    for p, q in combinations(players, 2):
+        meet = booleans(range(len(weeks)))
+        model.add_at_most_one(meet.values())
+        for (week, plays), group in product(enumerate(weeks), groups):
+            model.add_bool_or([~plays[p, group], ~plays[q, group], meet[week]])
+    if not by_hand:
+        return
+    model.add_bool_and(weeks[0][p, groups[i // size]] for i, p in enumerate(players))
+    for plays in weeks[1:]:
+        model.add_bool_and(plays[pair] for pair in zip(players[:size], groups))
+        for first, second in pairwise(groups):
+            in_order(*([plays[p, group] for p in players] for group in (second, first)))
+    for pair in pairwise(weeks):
+        in_order(*([plays[p, groups[0]] for p in players] for plays in reversed(pair)))
+
+
+def code():
+    rows = [list(booleans(members("Pos")).values()) for _ in members("Word")]
+    for first, second in combinations(rows, 2):
+        apart = list(booleans(members("Pos")).values())
+        for a, b, differs in zip(first, second, apart):
+            model.add_bool_xor([a, b, ~differs])
+        model.add(sum(apart) >= members("D")[0])
+    if by_hand:
+        model.add_bool_and(~bit for bit in rows[0])
+        for pair in (*pairwise(rows), *pairwise(zip(*rows))):
+            in_order(*pair)
+
+
+def ramsey_pairs():
+    nodes, colours = members("Node"), members("Colour")
+    has = assignment(list(combinations(nodes, 2)), colours)
+    for triangle, colour in product(combinations(nodes, 3), colours):
+        model.add_bool_or(~has[pair, colour] for pair in combinations(triangle, 2))
+    for pair in combinations(nodes, 2) if by_hand else ():
+        cells = list(product((z for z in nodes if z not in pair), colours))
+        in_order(*([has[(min(x, z), max(x, z)), c] for z, c in cells] for x in pair))
 
 
 def still_life():

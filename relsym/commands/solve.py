@@ -10,13 +10,13 @@ import numpy as np
 from relsym.errors import InputError, LimitError
 from relsym.events import Event, Reasoned, Reporter, Viewed
 from relsym.pipeline import solving
-from relsym.pipeline.ground_theory import GroundTheory, for_listing, term_classes
+from relsym.pipeline.ground_theory import GroundTheory, term_classes
 from relsym.pipeline.reading import Inputs, is_dimacs, read_formula, read_inputs
 from relsym.request import Request
 from relsym.view import View
 
 # A reason is given only where it comes at once.
-_MOST_TERMS, _SECONDS_FOR_A_REASON = 20_000, 1.0
+_MOST_TERMS, _MOST_TERMS_WITH_CLAUSES, _SECONDS_FOR_A_REASON = 20_000, 6_000, 1.0
 
 
 def solve(request: Request, reporter: Reporter) -> None:
@@ -55,8 +55,7 @@ def solve(request: Request, reporter: Reporter) -> None:
 def _ground_theory(request: Request, inputs: Inputs, reporter: Reporter) -> GroundTheory:
     options = request.options
     reporter.send(Viewed(view := inputs.view(request.title)))
-    breaking = for_listing(options.breaking) if options.models else options.breaking
-    ground = GroundTheory(inputs, breaking, reporter)
+    ground = GroundTheory(inputs, options.breaking, reporter, lists=bool(options.models))
     if ground.groups:
         classes = term_classes(inputs.problem, ground.groups.evident)
         reporter.send(Viewed(replace(view, classes=classes)))
@@ -70,7 +69,7 @@ def _give_a_reason(inputs: Inputs, ground: GroundTheory, reporter: Reporter) -> 
         from relsym.explanation.totals import find_shortage
 
         with reporter.phase("explaining"), suppress(InputError, LimitError):
-            limits = inputs.max_size, _MOST_TERMS, _SECONDS_FOR_A_REASON
+            limits = inputs.max_size, _MOST_TERMS, _SECONDS_FOR_A_REASON, _MOST_TERMS_WITH_CLAUSES
             if shortage := find_shortage(inputs.problem, *limits):
                 reporter.send(Reasoned(shortage.sentence))
 

@@ -7,12 +7,12 @@ from itertools import islice
 from relsym.errors import InputError
 from relsym.events import Reporter
 from relsym.pipeline.ground_theory import term_classes
-from relsym.pipeline.reading import is_dimacs, read_formula, read_inputs
+from relsym.pipeline.reading import Inputs, is_dimacs, read_formula, read_inputs
 from relsym.request import Request
 from relsym.results import ConditionalClass, SymmetriesResult, TermClass
 from relsym.symmetry.terms.describe import conditional_classes, cycles_text, pin_reasons, why_apart
 from relsym.symmetry.terms.evidence import evidence_structure
-from relsym.symmetry.terms.group import find_term_group
+from relsym.symmetry.terms.group import TermGroup, find_term_group
 from relsym.symmetry.terms.naming import order_text, structure_text
 
 _MOST_CONDITIONAL = 2_000
@@ -24,7 +24,7 @@ def symmetries(request: Request, reporter: Reporter) -> SymmetriesResult:
     mode, pair = request.options.breaking.symmetry, request.options.why
     if mode in ("none", "cnf"):
         raise InputError(f"--symmetry {mode} has no term symmetries to show")
-    problem = read_inputs(request, reporter).problem
+    problem = (inputs := read_inputs(request, reporter)).problem
     with reporter.phase("symmetry"):
         group = find_term_group(evidence_structure(problem), mode == "tequiv")
         conditional = []
@@ -37,7 +37,7 @@ def symmetries(request: Request, reporter: Reporter) -> SymmetriesResult:
             )
     if len(conditional) > _MOST_CONDITIONAL:
         reporter.warn(f"only the first {_MOST_CONDITIONAL:,} conditional classes are listed")
-    return SymmetriesResult(
+    result = SymmetriesResult(
         group_order=order_text(group.order),
         structure=structure_text(group),
         classes=[TermClass(type=name, members=m) for name, m in term_classes(problem, group)],
@@ -46,6 +46,27 @@ def symmetries(request: Request, reporter: Reporter) -> SymmetriesResult:
         pinned=pin_reasons(problem, group),
         why=why_apart(problem, group, *pair) if pair else None,
     )
+    return _with_ground_symmetry(result, inputs, group, reporter) if mode == "full" else result
+
+
+def _with_ground_symmetry(
+    result: SymmetriesResult, inputs: Inputs, terms: TermGroup, reporter: Reporter
+) -> SymmetriesResult:
+    from relsym.grounding.grounder import ground
+    from relsym.pipeline.widening import full_group
+    from relsym.symmetry.ground.wording import generators_as_cycles, patterns
+
+    with reporter.phase("grounding"):
+        grounding = ground(inputs.problem, inputs.max_size)
+    with reporter.phase("symmetry"):
+        if group := full_group(grounding, terms, inputs, reporter):
+            result.term_order, result.group_order = (
+                result.group_order,
+                order_text(group.order(group.graph)),
+            )
+            result.patterns, result.pinned = patterns(group, terms), []
+            result.generators = result.patterns + generators_as_cycles(group)
+    return result
 
 
 def _of_cnf(request: Request, reporter: Reporter) -> SymmetriesResult:

@@ -13,6 +13,7 @@ from relsym.engines.cpsat.plans import plan_for
 from relsym.engines.cpsat.tuning import suits_cpsat
 from relsym.engines.race import Entrant
 from relsym.engines.sat.size import encoding_is_large
+from relsym.engines.scouting import scouts
 from relsym.engines.task import Observer, Task
 from relsym.events import Answer, Reporter
 from relsym.options import Search, Strategy, available_cores
@@ -47,8 +48,16 @@ def lineup(task: Task, options: Search, reporter: Reporter) -> list[Entrant]:
         return [Entrant(CPSAT, partial(_cpsat_on_cluster, task, options))]
     if options.cluster:
         return [Entrant(options.solver or DEFAULT_SOLVER, partial(_on_cluster, task, options))]
-    if not takes_cpsat:
-        return _sat_entrants(task, options, cores)
+    entrants = (
+        _both_engines(task, options, suits) if takes_cpsat else _sat_entrants(task, options, cores)
+    )
+    # In turns, a scout comes right after the first search.
+    place = 1 if cores == 1 and not suits else len(entrants)
+    return [*entrants[:place], *scouts(task, suits), *entrants[place:]]
+
+
+def _both_engines(task: Task, options: Search, suits: bool) -> list[Entrant]:
+    cores, solver = options.cores, options.solver
     sat_share, *shares = _SHARES[suits]
     sat_count = 0 if solver == CPSAT else max(cores // _CORES_FOR_EACH_SAT_SOLVER, 1)
     main, other = _cpsat_entrants(task, options, cores - sat_count, shares)

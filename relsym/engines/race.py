@@ -30,16 +30,23 @@ _LONGEST_WAIT = 60.0
 _REST_PER_CHECK, _LONGEST_REST = 8, 0.25
 
 
+class Discovery(NamedTuple):
+    """What a scout has found. It ends the race, so that a better one can start."""
+
+    finding: object
+
+
 @record
 class Entrant:
     """`search` gives None if it gives up. It starts after `delay` seconds, or when all else ends.
 
     A `niceness` leaves the cores to the others first. With `cores`, it runs on those alone.
-    Where the `threads` of all outnumber the cores, each runs by its `share`.
+    Where the `threads` of all outnumber the cores, each runs by its `share`. One without
+    threads paces itself.
     """
 
     name: str
-    search: Callable[[Observer], Answer | None]
+    search: Callable[[Observer], Answer | Discovery | None]
     delay: float = 0.0
     niceness: int = 0
     cores: Sequence[int] = ()
@@ -59,6 +66,11 @@ class Outcome(NamedTuple):
     answer: Answer
     values: Array | None = None
     cost: Fraction | None = None
+
+
+class Restart(NamedTuple):
+    finding: object
+    standing: Standing
 
 
 class _Offer(NamedTuple):
@@ -106,7 +118,7 @@ class _Link:
 class _Runner:
     entrant: Entrant
     number: int
-    child: Child[_Message, Answer | None]
+    child: Child[_Message, Answer | Discovery | None]
     wake_up: int
     account: Account
     stats: Stats = field(default_factory=Stats)
@@ -128,15 +140,16 @@ class Race:
         self._next_check = 0.0
         self._failure: RelsymError | None = None
 
-    def run(self, cores: int, known: Outcome | None = None) -> Outcome:
-        """`known` holds a model to start from.
+    def run(self, cores: int, known: Standing) -> Outcome | Restart:
+        """`known` may hold a model and a bound to start from.
 
         With one core, one search runs at a time, in a fixed order, so that runs repeat.
         """
         self._in_turns, self._began = cores == 1 and self._has_rivals, time.monotonic()
         sharing = Sharing(cores)
-        if known:
-            self._standing = self._standing._replace(upper=known.cost, values=known.values)
+        self._standing = (
+            known._replace(lower=self._standing.lower) if known.lower is None else known
+        )
         if self._standing.lower is not None:
             self._judge.bound(self._standing.lower)
             self._board.post(self._standing)
@@ -148,8 +161,8 @@ class Race:
                     wait = min(wait, self._share_cores(sharing))
                 ready = readable([runner.child for runner in self._running], wait)
                 for runner in [runner for runner in self._running if runner.child in ready]:
-                    if outcome := self._hear(runner):
-                        return outcome
+                    if ending := self._hear(runner):
+                        return ending
                 wait = self._check()
             return outcome
 
@@ -169,9 +182,9 @@ class Race:
 
     def _start_those_due(self, elapsed: float) -> float:
         """Returns the seconds until the next is due."""
+        if not any(one.threads for one in self._entrants_left):
+            raise self._failure or internal_error("every search gave up")
         if not self._running:
-            if not self._waiting:
-                raise self._failure or internal_error("every search gave up")
             self._start(*self._waiting.pop(0))
         if self._in_turns:
             return _LONGEST_WAIT
@@ -183,7 +196,7 @@ class Race:
     def _start(self, number: int, entrant: Entrant) -> None:
         asleep, wake_up = os.pipe()
 
-        def work(send: Callable[[_Message], None]) -> Answer | None:
+        def work(send: Callable[[_Message], None]) -> Answer | Discovery | None:
             with suppress(OSError, AttributeError):
                 os.nice(entrant.niceness)
                 if entrant.cores:
@@ -193,11 +206,11 @@ class Race:
 
         for end in (asleep, wake_up):
             self._cleanup.callback(os.close, end)
-        child: Child[_Message, Answer | None] = self._cleanup.enter_context(Child(work))
+        child: Child[_Message, Answer | Discovery | None] = self._cleanup.enter_context(Child(work))
         account = Account(entrant.share, entrant.threads)
         self._running.append(_Runner(entrant, number, child, wake_up, account))
 
-    def _hear(self, runner: _Runner) -> Outcome | None:
+    def _hear(self, runner: _Runner) -> Outcome | Restart | None:
         heard: list[_Message] = []
         failure = None
         try:
@@ -209,6 +222,8 @@ class Race:
         self._take_in(runner, heard)
         answer = runner.child.result if runner.child.finished else None
         self._check(at_once=bool(answer))
+        if isinstance(answer, Discovery):
+            return self._outcome() or Restart(answer.finding, self._standing)
         if outcome := self._outcome(answer):
             self._reporter.stats(**runner.stats)
             self._reporter.stats(solver=runner.entrant.name, winner=runner.number)
@@ -279,11 +294,15 @@ class Race:
         runner.child.stop()
         if failure:
             self._failure = failure
-            if self._running or self._waiting:
+            if any(one.threads for one in self._entrants_left):
                 cause = failure.diagnostics[0].message
                 self._reporter.warn(f"{runner.entrant.name} failed, and the rest go on: {cause}")
         if self._in_turns:
             self._next_turn()
+
+    @property
+    def _entrants_left(self) -> list[Entrant]:
+        return [one.entrant for one in self._running] + [one for _, one in self._waiting]
 
     def _next_turn(self) -> None:
         """The one that runs stands first in the list."""

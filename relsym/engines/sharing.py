@@ -51,6 +51,6 @@ class Sharing:
         chosen: list[Account] = []
         for account in sorted(accounts, key=lambda one: one.clock):
             account.clock = max(account.clock, newest - 10 * SLICE)
-            if sum(one.threads for one in chosen) < self._cores:
+            if not account.threads or sum(one.threads for one in chosen) < self._cores:
                 chosen.append(account)
         return chosen

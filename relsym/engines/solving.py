@@ -9,7 +9,7 @@ from relsym.arrays import Array
 from relsym.engines.cpsat.limits import fits_cpsat
 from relsym.engines.lineup import lineup
 from relsym.engines.race import Judge, Outcome, Race
-from relsym.engines.task import Task
+from relsym.engines.task import Standing, Task
 from relsym.events import Reporter
 from relsym.model.model import Model
 from relsym.options import Search
@@ -17,19 +17,32 @@ from relsym.solver_names import CPSAT, DEFAULT_SOLVER
 
 
 def answer(
-    task: Task, options: Search, judge: Judge, reporter: Reporter, known: Array | None = None
+    task: Task,
+    options: Search,
+    judge: Judge,
+    reporter: Reporter,
+    known: Array | None = None,
+    lower: Fraction | None = None,
 ) -> Outcome:
-    """A model, the best by the first objective, or "unsat". `known` is a model to start from."""
+    """A model, the best by the first objective, or "unsat". `known` is a model to start from.
+
+    No model costs less than `lower`.
+    """
     reporter.stats(jobs=options.cores)
     if task.model.has_empty_clause and not options.cluster:
         reporter.stats(solver=options.solver or DEFAULT_SOLVER, conflicts=0)
         return Outcome("unsat")
-    start, costs = None, task.model.costs
+    start, costs = Standing(lower), task.model.costs
     if known is not None and costs:
         known = task.model.completed(known)
-        start = Outcome("sat", known, costs.cost(costs.paid(known)))
+        start = Standing(lower, costs.cost(costs.paid(known)), known)
     race = Race(task.model, lineup(task, options, reporter), judge, reporter)
-    return race.run(options.cores, start)
+    if isinstance(ending := race.run(options.cores, start), Outcome):
+        return ending
+    assert task.scout
+    lower, _, best = ending.standing
+    best = None if best is None else best[: task.unbroken.variables.count + 1]
+    return answer(task.scout.use(ending.finding), options, judge, reporter, best, lower)
 
 
 def distinct_models(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from relsym.arrays import Array
 from relsym.events import Reporter
@@ -15,6 +15,30 @@ from relsym.records import record
 
 if TYPE_CHECKING:
     from relsym.breaking.terms.online import OnlineBreaker
+
+
+class Budgeting(NamedTuple):
+    """Detection runs for `first` seconds, then for as long again, and so on up to `most`.
+
+    Until it has found a group that is `least_gain` times larger, it pauses `rest` times as long.
+    """
+
+    first: float
+    most: float
+    rest: float = 0.0
+    least_gain: int = 0
+
+
+class Scout(NamedTuple):
+    """`look` runs beside the searches, for more symmetry. `use` makes a task of what it found.
+
+    It `is_likely` to find some where arithmetic has pinned a type.
+    """
+
+    look: Callable[[Budgeting], object | None]
+    use: Callable[[Any], Task]
+    seconds: float
+    is_likely: bool
 
 
 @record
@@ -32,6 +56,7 @@ class Task:
     reorderings: Sequence[Callable[[], Model]] = ()
     uses_symmetry: bool = True
     first: Array | None = None
+    scout: Scout | None = None
 
     def after_optimum(self, cost: Fraction) -> Task:
         """The first objective is held at this cost, and the next takes its place."""

@@ -97,6 +97,14 @@ class AtomTable:
         is_known = np.abs(variables) == TRUE
         return np.where(is_known, variables > 0, values[np.where(is_known, 0, variables)])
 
+    def images(self, terms: Array) -> Array:
+        """The atom that each atom becomes, where term t becomes `terms[t]`."""
+        parts = []
+        for name in self.shapes:
+            axes = [terms[type_.terms] - type_.start for type_ in self.problem.types_of(name)]
+            parts.append(self.grid(name)[np.ix_(*axes)].ravel())
+        return join_arrays(parts)
+
     def squares(self) -> list[Array]:
         """The literals of each predicate that has two places, both of one type."""
         types = {name: self.problem.signatures[name].types for name in self.predicates}

@@ -45,11 +45,18 @@ class Grounding:
     sums: dict[Requirement, StatedSums]
 
 
-def ground(problem: Problem, max_size: int, learns: bool = True) -> Grounding:
-    """Unless it `learns`, what one rule fixes is left standing in the others."""
+def ground(
+    problem: Problem, max_size: int, learns: bool = True, literals: Array | None = None
+) -> Grounding:
+    """Unless it `learns`, what one rule fixes is left standing in the others.
+
+    With `literals`, which stand for the atoms in every model, the circuit is plain.
+    """
     atoms, guard = AtomTable(problem, max_size), SizeGuard(max_size)
     facts = dict(problem.facts)
     evaluator = Evaluator(replace(problem, facts=facts), atoms, guard)
+    if literals is not None:
+        atoms.literal, evaluator.circuit.is_plain = literals, True
     try:
         for circle in recursion.used_circles(problem, is_open=False):
             recursion.derive(evaluator, facts, circle)

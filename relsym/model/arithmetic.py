@@ -20,6 +20,8 @@ from relsym.model.linear import Linear, check_magnitudes
 
 # Two sums of Booleans are multiplied out up to this many pairs of literals.
 MOST_MULTIPLIED_PAIRS = 16
+# The square of a sum of Booleans is a sum of thresholds, up to this many values.
+MOST_SQUARED_VALUES = 64
 
 
 def _operate(
@@ -133,24 +135,38 @@ def product(circuit: Circuit, left: Linear, right: Linear) -> Linear:
         """Whether the factor is a few Booleans, each of which can switch the other on."""
         boolean = factor.total(variables.is_integer(factor.literals).astype(np.int64)) == 0
         few = factor.lengths * other.lengths <= MOST_MULTIPLIED_PAIRS
-        return boolean & (few | (factor.lengths <= 1))
+        spreadable = boolean & (few | (factor.lengths <= 1))
+        return factor.lengths == 0 if circuit.is_plain else spreadable
 
-    by_left = spreads(left, right)
-    by_right = spreads(right, left) & ~by_left
-    parts = []
+    is_square = circuit.form_numbers(left) == circuit.form_numbers(right)
+    is_count = left.total(variables.is_integer(left.literals).astype(np.int64)) == 0
+    stepped = is_square & is_count & (not circuit.is_plain)
+    stepped &= possible_values(circuit, left)[0] <= MOST_SQUARED_VALUES
+    by_left = spreads(left, right) & ~stepped
+    by_right = spreads(right, left) & ~by_left & ~stepped
+    parts = [(np.flatnonzero(stepped), _squares(circuit, left.take(np.flatnonzero(stepped))))]
     for chosen, factor, other in ((by_left, left, right), (by_right, right, left)):
         rows = np.flatnonzero(chosen)
         factor, other = factor.take(rows), other.take(rows)
         terms = switched(circuit, factor.literals, other.take(factor.rows).scaled(factor.weights))
         parts.append((rows, other.scaled(factor.constant) + terms.summed(factor.rows, len(rows))))
-    rows = np.flatnonzero(~by_left & ~by_right)
+    rows = np.flatnonzero(~by_left & ~by_right & ~stepped)
     left, right = left.take(rows), right.take(rows)
     corners = np.array([a * b for a in circuit.span(left) for b in circuit.span(right)])
     span = corners.min(axis=0), corners.max(axis=0)
-    squares = circuit.form_numbers(left) == circuit.form_numbers(right)
+    squares = is_square[rows]
     span[0][squares] = np.maximum(span[0][squares], 0)
     parts.append((rows, _operate(circuit, Products, *_in_turn(left, right), span)))
     return _placed(len(by_left), *parts)
+
+
+def _squares(circuit: Circuit, forms: Linear) -> Linear:
+    """The least square, plus what each further step adds: for 0 to 2, [f >= 1] + 3 [f >= 2]."""
+    counts, steps, least = possible_values(circuit, forms)
+    rows, offsets = expand(counts - 1)
+    values = least[rows] + (offsets + 1) * steps[rows]
+    reached = circuit.non_negative(forms.take(rows).shifted(-values))
+    return Linear(least**2, rows, values**2 - (values - steps[rows]) ** 2, reached).over_variables()
 
 
 def quotient(circuit: Circuit, forms: Linear, divisors: Array) -> Linear:

@@ -30,10 +30,14 @@ from relsym.model.variables import Variables
 
 
 class Circuit:
-    """Its methods take and give arrays, and fold constants. Equal gates are made only once."""
+    """Its methods take and give arrays, and fold constants. Equal gates are made only once.
+
+    One that `is_plain` takes no short cut that depends on which atom came first, and so hides no
+    symmetry.
+    """
 
     def __init__(self, variables: Variables) -> None:
-        self.variables = variables
+        self.variables, self.is_plain = variables, False
         self.rule = ""
         self.gates: list[Gates] = []
         self._exclusive_group = np.full(variables.count + 2, -1)
@@ -173,6 +177,8 @@ class Circuit:
 
     def note_exclusive(self, groups: Array) -> None:
         """The model lets at most one literal of each row be true. An atom keeps its first group."""
+        if self.is_plain:
+            return
         rows, columns = np.nonzero((groups > 0) & (groups < len(self._exclusive_group) - 1))
         new = self._exclusive_group[groups[rows, columns]] < 0
         self._exclusive_group[groups[rows, columns][new]] = self._groups + rows[new]

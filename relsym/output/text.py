@@ -87,11 +87,19 @@ def _symmetries(result: results.SymmetriesResult) -> Iterator[str]:
         yield from map(printable, result.why.split("\n"))
         return
     yield f"Group order: {result.group_order}"
-    if result.structure:
+    if result.term_order:
+        yield f"Term group: {result.structure}, order {result.term_order}"
+    elif result.structure:
         yield f"Structure: {result.structure}"
     classes = [f"{c.type}: {spell_set(c.members)}" for c in result.classes]
     yield from _section("Interchangeable", classes, 10 * _MOST_LISTED)
-    yield from _section("Other generators" if result.structure else "Generators", result.generators)
+    if result.patterns:
+        yield from _section("Beyond the terms", result.patterns)
+        count = plural(len(result.generators) - len(result.patterns), "generator")
+        yield f"--json also lists {count} of the whole group, atom by atom"
+    else:
+        is_whole = result.term_order or not result.structure
+        yield from _section("Generators" if is_whole else "Other generators", result.generators)
     yield from _section("Conditional", [c.text for c in result.conditional], 5 * _MOST_LISTED)
     yield from _section("Pinned", result.pinned)
 
@@ -183,6 +191,10 @@ def summary_lines(result: results.Result) -> Iterator[str]:
         yield f"closed predicates: {', '.join(stats['closed']) or 'none'}"
     if "structure" in stats:
         yield f"symmetry: {stats['structure'][:100]}, order {stats['group_order']}"
+    if "full_order" in stats:
+        yield f"symmetry of the ground model: order {stats['full_order']}"
+    if pinned := stats.get("pinned"):
+        yield f"arithmetic pins {', '.join(pinned)}; --symmetry full may merge classes"
     if "generators" in stats:
         lines = f"; interchangeable lines: {', '.join(map(str, stats['interchangeable'][:10]))}"
         yield f"symmetry: {plural(stats['generators'], 'generator')}" + lines * bool(

@@ -17,8 +17,8 @@ from relsym.model.clauses import TRUE
 from relsym.model.gates import Maxima, Operations, Products, Tables
 from relsym.model.linear import Linear
 from relsym.model.model import Model
+from relsym.model.wiring import Wiring
 from relsym.passes.findings import Finds
-from relsym.passes.wiring import Wiring
 
 MOST_ENTRIES = 2_000
 _MOST_GATES = 50_000

@@ -20,8 +20,8 @@ from relsym.model.decompositions import room_at, start_times
 from relsym.model.linear import Linear
 from relsym.model.model import Model, Requirement
 from relsym.model.structures import Cumulative, NoOverlap, Tasks
+from relsym.model.wiring import Wiring
 from relsym.passes.findings import Finds
-from relsym.passes.wiring import Wiring
 from relsym.records import record
 
 _MOST_WRONG_GUESSES = 12

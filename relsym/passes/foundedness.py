@@ -17,7 +17,7 @@ from relsym.model.clauses import FALSE, TRUE, codes
 from relsym.model.constraints import Fixpoint
 from relsym.model.linear import Linear
 from relsym.model.model import Model
-from relsym.passes.wiring import Wiring
+from relsym.model.wiring import Wiring
 from relsym.symmetry.groups.graphs import load_igraph
 
 

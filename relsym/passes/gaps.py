@@ -8,7 +8,7 @@ from relsym.arrays import Array, expand, find_rows, group_equal, place_in_run, s
 from relsym.model.circuit import Circuit
 from relsym.model.clauses import TRUE
 from relsym.model.linear import Linear
-from relsym.passes.wiring import Wiring
+from relsym.model.wiring import Wiring
 from relsym.records import record
 
 _LONGEST_CLAUSE = 4

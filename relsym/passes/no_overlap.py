@@ -20,10 +20,10 @@ from relsym.model.decompositions import decompose
 from relsym.model.gates import Selections
 from relsym.model.model import Model
 from relsym.model.structures import AllDifferent, NoOverlap, Tasks
+from relsym.model.wiring import Wiring
 from relsym.passes.findings import Finds
 from relsym.passes.gaps import gaps_in
 from relsym.passes.precedences import Precedences
-from relsym.passes.wiring import Wiring
 
 _SMALLEST = 3
 # The search for cliques ends after so many tests, and so many more for each gap that it explains.

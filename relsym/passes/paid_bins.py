@@ -10,8 +10,8 @@ from relsym.arrays import Array, expand, group_equal, join_arrays
 from relsym.model.constraints import Cuts
 from relsym.model.linear import Linear
 from relsym.model.model import Model
+from relsym.model.wiring import Wiring
 from relsym.passes.findings import Finds
-from relsym.passes.wiring import Wiring
 
 _MOST_PAIRS = 5_000_000
 

@@ -10,8 +10,8 @@ import numpy as np
 from relsym.model.constraints import Inequalities
 from relsym.model.linear import Linear
 from relsym.model.model import Model
+from relsym.model.wiring import Wiring
 from relsym.passes.gaps import given
-from relsym.passes.wiring import Wiring
 
 _MOST_REACHED = 200
 

@@ -12,9 +12,9 @@ from relsym.arrays import Array, by_length, group_equal, join_arrays, split_grou
 from relsym.model.gates import Disjunctions
 from relsym.model.linear import Linear
 from relsym.model.model import Model
+from relsym.model.wiring import Wiring
 from relsym.passes.choices import Choices
 from relsym.passes.findings import Finds
-from relsym.passes.wiring import Wiring
 
 _MOST_TOTALS = 200
 

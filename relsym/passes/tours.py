@@ -17,8 +17,8 @@ from relsym.model.clauses import FALSE, TRUE
 from relsym.model.constraints import Fixpoint
 from relsym.model.model import Model
 from relsym.model.structures import Tour
+from relsym.model.wiring import Wiring
 from relsym.passes.findings import Finds
-from relsym.passes.wiring import Wiring
 from relsym.records import record
 
 

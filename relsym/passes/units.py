@@ -11,7 +11,7 @@ import numpy as np
 from relsym.arrays import Array, distinct, group_equal
 from relsym.model.constraints import AtLeastOne
 from relsym.model.model import Model
-from relsym.passes.wiring import Wiring
+from relsym.model.wiring import Wiring
 
 
 def open_units(model: Model) -> None:

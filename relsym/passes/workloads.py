@@ -14,9 +14,9 @@ from relsym.model.gates import Maxima
 from relsym.model.linear import Linear
 from relsym.model.model import Model
 from relsym.model.structures import Cumulative
+from relsym.model.wiring import Wiring
 from relsym.passes.findings import Finds
 from relsym.passes.gaps import given
-from relsym.passes.wiring import Wiring
 
 
 def bound_workloads(model: Model, finds: Finds) -> None:

@@ -16,6 +16,7 @@ from relsym.errors import internal_error
 from relsym.events import Reporter
 from relsym.grounding.dimacs import ground_dimacs
 from relsym.model.clauses import Clauses
+from relsym.model.constraints import AtLeastOne
 from relsym.model.costs import combined
 from relsym.model.model import BREAKING, Model
 from relsym.options import Breaking
@@ -46,7 +47,9 @@ class GroundDimacs:
             return _detect_and_break(self.formula, first_free, self._options, self._reporter)
 
     def task(self, best_only: bool = False) -> Task:
-        model = _with_addition(self.model, self.addition())
+        model = _with_addition(self.model, addition := self.addition())
+        if addition.refutes:
+            model.constraints.append(AtLeastOne(BREAKING, np.zeros((1, 0), np.int32)))
         self._reporter.stats(
             variables=model.variables.count, clauses=sum(map(len, model.constraints))
         )
@@ -70,7 +73,7 @@ class GroundDimacs:
         """A model colours its true literals. Variables that never occur count as fixed."""
         variables = np.arange(1, self.dimacs.variables + 1)
         if self._options.symmetry == "none":
-            return Classes(variables, None)
+            return Classes(variables)
         literals = LiteralGraph(self.formula.compacted())
         absent, graph = np.setdiff1d(variables, literals.variables), literals.graph
 
@@ -80,7 +83,7 @@ class GroundDimacs:
             moving = graph.recoloured(colours).certificate() if graph.points else b""
             return values[absent].tobytes(), moving
 
-        return Classes(variables, key)
+        return Classes(variables, (key,))
 
 
 def break_through_clauses(model: Model, atoms: int, options: Breaking, reporter: Reporter) -> Model:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from relsym.breaking.terms.modes import Groups, LeadersOnly, break_symmetry, fin
 from relsym.checking.meaning import Extent
 from relsym.checking.reports import paid_by, shown_rows
 from relsym.checking.verdict import check_model
-from relsym.engines.task import Task
+from relsym.engines.task import Budgeting, Scout, Task
 from relsym.errors import InputError, internal_error
 from relsym.events import Reporter, RuleSize, Stats
 from relsym.grounding.grounder import ground
@@ -24,11 +26,15 @@ from relsym.passes.sequence import improved
 from relsym.pipeline.reading import Inputs
 from relsym.pipeline.solving import Checked, Classes, as_literals
 from relsym.symmetry.terms.canonical import ModelClasses
-from relsym.symmetry.terms.evidence import evidence_structure
+from relsym.symmetry.terms.evidence import evidence_structure, numerically_pinned
 from relsym.symmetry.terms.group import TermGroup, find_term_group
 from relsym.symmetry.terms.naming import order_text, structure_text
 from relsym.theory.problem import Problem
 from relsym.view import Constant, Rows
+
+if TYPE_CHECKING:
+    from relsym.symmetry.ground.group import GroundGroup
+    from relsym.symmetry.ground.search import Finding
 
 # The orders and layouts of rival SAT solvers, where the user has not chosen.
 _REORDERINGS: tuple[tuple[Order | None, Layout], ...] = (
@@ -39,15 +45,22 @@ _REORDERINGS: tuple[tuple[Order | None, Layout], ...] = (
 )
 
 
-def for_listing(options: Breaking) -> Breaking:
+def _for_listing(options: Breaking) -> Breaking:
     """Conditional and clause-level symmetries merge classes of models, so listing goes without."""
-    return options if options.symmetry in ("none", "tequiv") else replace(options, symmetry="term")
+    is_kept = options.symmetry in ("none", "tequiv", "full")
+    return options if is_kept else replace(options, symmetry="term")
 
 
 class GroundTheory:
-    """`model` has no symmetry broken yet. `figures` tell of the breaking."""
+    """`model` has no symmetry broken yet. `figures` tell of the breaking.
 
-    def __init__(self, inputs: Inputs, options: Breaking, reporter: Reporter) -> None:
+    One that `lists` breaks no more symmetry than its classes of models have.
+    """
+
+    def __init__(
+        self, inputs: Inputs, options: Breaking, reporter: Reporter, lists: bool = False
+    ) -> None:
+        options = _for_listing(options) if lists else options
         self._inputs, self._options, self._reporter = inputs, options, reporter
         # The model that was checked last.
         self.latest: dict[str, Extent] = {}
@@ -67,10 +80,46 @@ class GroundTheory:
         if problem.spans:
             reporter.stats(integers=len(self.atoms.low))
         with reporter.phase("symmetry"):
-            self.groups: Groups | None = find_groups(problem, options.symmetry)
+            self.groups: Groups | None = find_groups(problem, options.symmetry, lists)
+            self.full: GroundGroup | None = None
             if self.groups:
                 group = self.groups.evident
                 reporter.stats(group_order=order_text(group.order), structure=structure_text(group))
+            if options.symmetry == "full":
+                self._widen(self._classes_by_full_group() if lists else self._detect_at_once())
+            elif lists and self.groups:
+                reporter.stats(pinned=numerically_pinned(problem))
+
+    def _look(self, budget: Budgeting) -> tuple[Finding | None, bool]:
+        from relsym.pipeline.widening import detect
+
+        assert self.groups
+        return detect(self.grounding, self.groups.evident, self._inputs.max_size, budget)
+
+    def _detect_at_once(self) -> Finding | None:
+        seconds = self._options.detect_timeout
+        found, has_ended = self._look(Budgeting(seconds, seconds))
+        if not has_ended:
+            self._reporter.warn(
+                f"symmetry detection stopped after {seconds:g} s; what it had found is used"
+            )
+        return found
+
+    def _classes_by_full_group(self) -> Finding | None:
+        from relsym.pipeline.widening import full_group
+        from relsym.symmetry.ground.search import findings
+
+        self.full = full_group(self.grounding, self.term_group, self._inputs, self._reporter)
+        return [*findings(self.full, self.term_group)][-1] if self.full else None
+
+    def _widen(self, found: Finding | None) -> None:
+        if self.groups and found:
+            self.groups = replace(self.groups, ground=found)
+            self._reporter.stats(full_order=order_text(found.order) if found.order else "unknown")
+
+    def _widened_task(self, first: Array | None, found: Finding) -> Task:
+        self._widen(found)
+        return self._task(first)
 
     def task(self, best_only: bool = False) -> Task:
         """The model with its symmetry broken. With `best_only`, dearer models may be gone."""
@@ -81,6 +130,17 @@ class GroundTheory:
 
             with self._reporter.phase("passes"):
                 first = shorten_horizon(self.model, self._finds)
+        task = self._task(first)
+        if options.symmetry != "auto":
+            return task
+        is_likely = bool(numerically_pinned(self._inputs.problem))
+        use = partial(self._widened_task, first)
+        scout = Scout(lambda budget: self._look(budget)[0], use, options.detect_timeout, is_likely)
+        return replace(task, scout=scout)
+
+    def _task(self, first: Array | None) -> Task:
+        options = self._options
+        is_free = options.order is None and options.layout == "auto"
         with self._reporter.phase("breaking"):
             breaking = self._broken(options)
             self.figures = breaking.figures
@@ -152,19 +212,24 @@ class GroundTheory:
     def assignment(self, values: Array) -> list[int]:
         return as_literals(values, self.atoms.boolean_decisions)
 
-    def orbits(self) -> ModelClasses:
-        """Classes are orbits of the whole term group, even where less of it was broken."""
+    @cached_property
+    def term_group(self) -> TermGroup:
+        """The whole of it, even where less of it was broken."""
         if self.groups and self._options.symmetry != "tequiv":
-            group = self.groups.evident
-        else:
-            group = find_term_group(evidence_structure(self._inputs.problem))
-        return ModelClasses(self.atoms, group, self._inputs.told_apart_by)
+            return self.groups.evident
+        return find_term_group(evidence_structure(self._inputs.problem))
+
+    def orbits(self) -> tuple[Classes, Callable[[Array], int]]:
+        """The classes, and the size of a model's class."""
+        terms = ModelClasses(self.atoms, self.term_group, self._inputs.told_apart_by)
+        if self.full:
+            return Classes(terms.variables, (terms.key, self.full.key)), self.full.size
+        return Classes(terms.variables, (terms.key,)), terms.size
 
     def classes(self) -> Classes:
         if self._options.symmetry == "none":
-            return Classes(self.atoms.variables_of(self._inputs.told_apart_by), None)
-        orbits = self.orbits()
-        return Classes(orbits.variables, orbits.key)
+            return Classes(self.atoms.variables_of(self._inputs.told_apart_by))
+        return self.orbits()[0]
 
 
 def term_classes(problem: Problem, group: TermGroup) -> list[tuple[str, list[Constant]]]:

@@ -20,10 +20,14 @@ from relsym.view import Rows
 
 
 class Classes(NamedTuple):
-    """Models that agree on `variables` are one. `key` is equal for the models of one class."""
+    """Models that agree on `variables` are one.
+
+    The last of the `keys` is equal just for the models of one class. The others are quicker, and
+    are equal only within a class.
+    """
 
     variables: Array
-    key: Callable[[Array], Hashable] | None
+    keys: Sequence[Callable[[Array], Hashable]] = ()
 
 
 class Checked(NamedTuple):
@@ -115,12 +119,13 @@ def solve(
 def one_per_class(
     model: Model, classes: Classes, search: Search, reporter: Reporter
 ) -> Iterator[Array]:
-    seen: set[Hashable] = set()
+    seen: list[set[Hashable]] = [set() for _ in classes.keys]
     for values in distinct_models(model, classes.variables, search, reporter):
-        if not classes.key:
-            yield values
-        elif (label := classes.key(values)) not in seen:
-            seen.add(label)
+        for key, labels in zip(classes.keys, seen):
+            if (label := key(values)) in labels:
+                break
+            labels.add(label)
+        else:
             yield values
 
 

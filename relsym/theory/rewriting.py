@@ -79,3 +79,20 @@ def through_news(formula: Formula, recursive: Collection[str]) -> Formula:
                 if not part.names.isdisjoint(recursive)
             )
     return formula
+
+
+def mirrored(formula: Formula) -> Formula:
+    """With the sides of each equation between unknown members exchanged."""
+
+    def visit(item: Any) -> Any:
+        if type(item) is tuple:
+            return tuple(map(visit, item))
+        if not isinstance(item, Formula) or not item.is_open:
+            return item
+        if isinstance(item, logic.Same) and item.left.is_open and item.right.is_open:
+            is_typed = isinstance(item.right, logic.Lookup) and not item.across_types
+            return replace(item, left=item.right, right=item.left) if is_typed else item
+        parts: Any = item
+        return type(item)(*(visit(getattr(item, f.name)) for f in fields(parts)))
+
+    return visit(formula)

@@ -12,11 +12,11 @@ from relsym.arrays import Array
 from relsym.breaking.clauses.cycles import break_by_cycles
 from relsym.breaking.clauses.stabilisers import add_orbit_clauses, derive_units, implications
 from relsym.breaking.leaders.chains import (
-    LARGEST_FULLY_SWAPPED,
     LEAST_BUDGET,
     Chains,
     encode_chains,
 )
+from relsym.breaking.leaders.lines import line_swaps, sparse
 from relsym.errors import InputError
 from relsym.model.clauses import Clauses
 from relsym.options import Construction, Order
@@ -25,7 +25,7 @@ from relsym.symmetry.clauses.formula import Formula
 from relsym.symmetry.clauses.literals import LiteralGraph
 from relsym.symmetry.clauses.phases import phase_pivots
 from relsym.symmetry.groups.families import orbits
-from relsym.symmetry.groups.permutations import Permutations, pairs_of
+from relsym.symmetry.groups.permutations import Permutations
 from relsym.symmetry.groups.symmetric_factors import SymmetricFactor, find_symmetric_factors
 
 _MOST_DETECTIONS = 100
@@ -33,12 +33,16 @@ _MOST_DETECTIONS = 100
 
 @record
 class Addition:
-    """Clauses that keep satisfiability and the optimum. New variables follow the formula's."""
+    """Clauses that keep satisfiability and the optimum. New variables follow the formula's.
+
+    It `refutes` the formula if unit propagation then gives a conflict.
+    """
 
     clauses: Clauses
     units: int = 0
     generators: int = 0
     factors: list[int] = field(default_factory=list)
+    refutes: bool = False
 
 
 def additions(
@@ -56,7 +60,7 @@ def additions(
     sequence = np.flatnonzero(graph.visible)[::2]
     if construction == "cycle":
         sequence, rest = _by_cycles(clauses, graph, generators)
-    _add_chains(clauses, graph, _sparse(rest), sequence, order or "lex", None)
+    _add_chains(clauses, graph, sparse(rest), sequence, order or "lex", None)
     yield Addition(clauses, generators=len(generators))
 
 
@@ -85,7 +89,9 @@ def _by_structure(formula: Formula, order: Order | None, first_free: int) -> Ite
         return clauses
 
     def result(clauses: Clauses) -> Addition:
-        return Addition(clauses, len(units), generator_count, list(factors))
+        return Addition(
+            clauses, len(units), generator_count, list(factors), formula.clauses.has_empty_clause
+        )
 
     formula = formula.assuming(np.zeros(0, np.int32))
     for _ in range(_MOST_DETECTIONS):
@@ -101,12 +107,21 @@ def _by_structure(formula: Formula, order: Order | None, first_free: int) -> Ite
         if not len(generators := graph.generators()):
             return
         generator_count += len(generators)
+        # The generators alone often give enough units, and then rows need not be looked for.
+        if graph.is_large:
+            derived, rest = derive_units(graph, formula, sparse(generators), None)
+            if rest.clauses.has_empty_clause:
+                units, formula = units + derived, rest
+                yield result(so_far())
+                return
         earlier, budget = list(factors), max(LEAST_BUDGET, formula.clauses.literal_count // 50)
         for symmetric_factors, others in chain(
             [([], generators)], find_symmetric_factors(graph.graph, generators, graph.verified)
         ):
             factors = earlier + [len(symmetric) for symmetric in symmetric_factors]
-            permutations = _permutations(graph, symmetric_factors, others)
+            permutations = Permutations.joined(
+                [*map(line_swaps, symmetric_factors), sparse(others)]
+            )
             sequence = _sequence(graph, formula, generators, symmetric_factors, order)
             chained = so_far()
             _add_chains(chained, graph, permutations, sequence, order or "anti-lex", budget)
@@ -122,27 +137,6 @@ def _by_structure(formula: Formula, order: Order | None, first_free: int) -> Ite
         units += derived
         formula = formula.compacted()
         yield result(so_far())
-
-
-def _sparse(permutations: Array) -> Permutations:
-    owners, sources = np.nonzero(permutations != np.arange(permutations.shape[1]))
-    return Permutations(
-        len(permutations), owners, sources, permutations[owners, sources].astype(np.int64)
-    )
-
-
-def _permutations(
-    graph: LiteralGraph, symmetric_factors: list[SymmetricFactor], others: Array
-) -> Permutations:
-    """Adjacent swaps of each factor's lines; all swaps where a few lines carry pairs."""
-    parts = []
-    for symmetric in symmetric_factors:
-        on_pairs = (symmetric.lines.sum(axis=0) > 1).any() and len(
-            symmetric
-        ) <= LARGEST_FULLY_SWAPPED
-        pairs = zip(*pairs_of(len(symmetric), range(1, len(symmetric) if on_pairs else 2)))
-        parts.append(_sparse(np.array([symmetric.swap(i, j) for i, j in pairs])))
-    return Permutations.joined([*parts, _sparse(others)])
 
 
 def _sequence(

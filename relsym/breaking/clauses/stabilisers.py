@@ -42,18 +42,20 @@ def implications(graph: LiteralGraph, formula: Formula) -> Array:
 
 
 def derive_units(
-    graph: LiteralGraph, formula: Formula, permutations: Permutations, sequence: Array
+    graph: LiteralGraph, formula: Formula, permutations: Permutations, sequence: Array | None
 ) -> tuple[list[int], Formula]:
     """Literals that may be assumed, and the formula that is left.
 
     Where a whole clause lies in one orbit, every model has an image in which any chosen literal
     of that orbit is true. The symmetries that fix it go on to the next step. A literal that
-    implies nothing is not worth the symmetry that it would use up.
+    implies nothing is not worth the symmetry that it would use up. Without a `sequence` to go by,
+    the literal that the fewest symmetries move is chosen.
     """
     size = graph.graph.points
     units: list[int] = []
     place = np.full(size, size)
-    place[sequence] = place[sequence ^ 1] = np.arange(len(sequence))
+    if sequence is not None:
+        place[sequence] = place[sequence ^ 1] = np.arange(len(sequence))
     while (
         len(permutations.source)
         and not formula.clauses.has_empty_clause
@@ -70,6 +72,8 @@ def derive_units(
         candidates = np.flatnonzero(holds_clause[orbits] & (gains > 0) & graph.visible)
         if not len(candidates):
             break
+        if sequence is None:
+            place = np.bincount(permutations.source, minlength=size)
         point = candidates[np.lexsort((place[candidates], -gains[candidates]))[0]]
         units.append(int(graph.literals[point]))
         formula, permutations = (

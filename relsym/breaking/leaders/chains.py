@@ -11,7 +11,7 @@ from dataclasses import field, replace
 
 import numpy as np
 
-from relsym.arrays import Array, find, group_equal, place_in_run, run_starts
+from relsym.arrays import Array, find, group_equal, mix, place_in_run, run_starts, sum_by
 from relsym.model.clauses import FALSE, TRUE, Clauses, constants
 from relsym.options import Order
 from relsym.records import record
@@ -49,6 +49,24 @@ class Chains:
             left=self.left[kept],
             right=self.right[kept],
         )
+
+    def followed_by(self, other: Chains) -> Chains:
+        """The other chains have no conditions."""
+        return replace(
+            self,
+            count=self.count + other.count,
+            chain=np.append(self.chain, other.chain + self.count),
+            position=np.append(self.position, other.position),
+            left=np.append(self.left, other.left),
+            right=np.append(self.right, other.right),
+        )
+
+    def without_repeated_chains(self) -> Chains:
+        """By hashes, since a chain that is lost to a collision costs only speed."""
+        pairs = mix(self.left, mix(self.right, place_in_run(self.chain)))
+        is_first = np.zeros(self.count, bool)
+        is_first[group_equal(sum_by(self.chain, pairs, self.count))[0]] = True
+        return self.subset(is_first[self.chain])
 
     def simplified(self) -> Chains:
         """Without the pairs that are surely equal, or that follow one that surely differs."""

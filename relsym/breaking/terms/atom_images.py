@@ -109,7 +109,7 @@ def chains_of(order: AtomOrder, permutations: Permutations) -> Chains:
     chains = Chains(permutations.count, owner[kept], position[kept], *pairs)
     guarded = owner[known]
     if atoms.count > atoms.boolean_count:
-        chains = _with_integers_compared(chains, order)
+        chains = with_integers_compared(chains, order)
         stated = np.flatnonzero(left >= atoms.boolean_count)
         stated = stated[atoms.is_stated[left[stated] - atoms.boolean_count]]
         if len(stated):
@@ -123,8 +123,11 @@ def chains_of(order: AtomOrder, permutations: Permutations) -> Chains:
     return replace(chains, condition_chain=guarded[open_], conditions=conditions[open_])
 
 
-def _with_integers_compared(chains: Chains, order: AtomOrder) -> Chains:
-    """The pair of integers (x, y) stands in the same order as the pair (x > y, x < y)."""
+def with_integers_compared(chains: Chains, order: AtomOrder) -> Chains:
+    """The pair of integers (x, y) stands in the same order as the pair (x > y, x < y).
+
+    A negative literal on the right stands for the entry reflected in its range.
+    """
     integral = chains.position >= order.atoms.boolean_count
     if not order.circuit:
         return chains.subset(~integral)
@@ -134,6 +137,9 @@ def _with_integers_compared(chains: Chains, order: AtomOrder) -> Chains:
     integral = chains.position >= order.atoms.boolean_count
     left, right = chains.left.copy(), chains.right.copy()
     lead = Linear.of_literals(left[integral]) - Linear.of_literals(right[integral])
+    entries = order.sequence[chains.position[integral]] - order.atoms.boolean_count
+    middles = order.atoms.low[entries] + order.atoms.high[entries]
+    lead = lead.shifted(np.where(right[integral] < 0, 1 - middles, 0))
     left[integral] = order.circuit.non_negative(lead.shifted(-1))
     right[integral] = order.circuit.non_negative((-lead).shifted(-1))
     return replace(chains, left=left, right=right)

@@ -27,6 +27,7 @@ from relsym.theory.problem import Problem
 
 if TYPE_CHECKING:
     from relsym.breaking.terms.online import OnlineBreaker
+    from relsym.symmetry.ground.search import Finding
 
 # In a large formula, chains may hold one pair for each so many literals.
 _LITERALS_PER_PAIR = 100
@@ -36,10 +37,14 @@ _AUTO_CONDITIONAL_SHARE = 4
 
 @record
 class Groups:
-    """`hidden` ignores the evidence on open predicates; it is None where that is not wanted."""
+    """`hidden` ignores the evidence on open predicates. `ground` is from the ground model.
+
+    Each is None where it is not wanted.
+    """
 
     evident: TermGroup
     hidden: TermGroup | None = None
+    ground: Finding | None = None
 
 
 @record
@@ -51,12 +56,12 @@ class LeadersOnly:
     online: OnlineBreaker | None = None
 
 
-def find_groups(problem: Problem, mode: str) -> Groups | None:
+def find_groups(problem: Problem, mode: str, lists: bool = False) -> Groups | None:
     if mode in ("none", "cnf"):
         return None
     evident = find_term_group(evidence_structure(problem), classes_only=mode == "tequiv")
     partly_known = any(len(problem.facts[name].rows) for name in problem.open_names)
-    if mode in ("auto", "cond", "online") and partly_known:
+    if mode in ("auto", "cond", "online", "full") and partly_known and not lists:
         return Groups(evident, find_term_group(evidence_structure(problem, open_evidence=False)))
     return Groups(evident)
 
@@ -70,25 +75,29 @@ def break_symmetry(
 ) -> LeadersOnly:
     """Adds to a copy of `model`, which is what the passes made of the grounding's."""
     widest = groups and (groups.hidden or groups.evident)
-    if not groups or not widest or widest.is_trivial:
+    if not groups or not widest or (widest.is_trivial and not groups.ground):
         return LeadersOnly(model, Stats(order=None))
     model = model.copy()
     direction = options.order or _aligned_direction(model)
     order = choose_order(
         grounding, groups.evident, widest.orbits(), direction, options.layout, boards
     )
+    if groups.ground and groups.ground.is_listed and options.layout == "auto" and not groups.hidden:
+        from relsym.breaking.terms.beyond import by_orbits
+
+        order = by_orbits(order, groups.ground)
     model.circuit.rule = BREAKING
     order = replace(order, circuit=model.circuit)
     budget = max(LEAST_BUDGET, _literal_count(model) // _LITERALS_PER_PAIR)
     classes_only = options.symmetry == "tequiv"
-    figures = _break_evident(grounding, model, groups.evident, order, classes_only, budget)
+    figures = _break_evident(grounding, model, groups, order, classes_only, budget)
     if not groups.hidden or model.has_empty_clause:
         return LeadersOnly(model, figures)
     from relsym.breaking.terms.conditional import break_conditionally, kins
 
     # The search can be given no new gates, which conditions on integers would need.
     if options.symmetry != "online" or grounding.atoms.is_stated.any():
-        budget //= _AUTO_CONDITIONAL_SHARE if options.symmetry == "auto" else 1
+        budget //= _AUTO_CONDITIONAL_SHARE if options.symmetry in ("auto", "full") else 1
         clauses = model.new_clauses()
         count = break_conditionally(clauses, order, groups.evident, groups.hidden, budget)
         model.add_clauses(clauses)
@@ -118,20 +127,27 @@ def _aligned_direction(model: Model) -> Order:
 def _break_evident(
     grounding: Grounding,
     model: Model,
-    group: TermGroup,
+    groups: Groups,
     order: AtomOrder,
     classes_only: bool,
     budget: int,
 ) -> Stats:
-    atoms, selection = grounding.atoms, select_permutations(group, order, classes_only)
+    atoms, selection = grounding.atoms, select_permutations(groups.evident, order, classes_only)
     most_moved = max(_LEAST_MOVED_ATOMS, 6 * atoms.count)
     chains = chains_of(order, affordable(selection.permutations, atoms, most_moved))
+    families = [family for family in selection.families if family.stop <= chains.count]
+    rotations = [rotation for rotation in selection.rotations if rotation.start < chains.count]
+    if groups.ground:
+        from relsym.breaking.terms.beyond import chains_beyond
+
+        more, rows = chains_beyond(order, groups.ground)
+        families += [range(chains.count + row.start, chains.count + row.stop) for row in rows]
+        chains, rotations = chains.followed_by(more), []
     fixed = np.zeros(0, np.int32)
     if "lex" in order.direction:
-        families = [family for family in selection.families if family.stop <= chains.count]
         booleans = chains.subset(chains.position < atoms.boolean_count)
         fixed = fixed_false(grounding, booleans, families, order.direction == "anti-lex")
-        chains = shorten_rotations(chains, selection.rotations)
+        chains = shorten_rotations(chains, rotations)
     figures = Stats(order=order.direction, fixed_atoms=len(fixed))
     model.circuit.rule = FIXING
     model.add(-fixed)
@@ -146,7 +162,9 @@ def _break_evident(
         chains = replace(chains, left=left, right=right)
     chains, clauses = chains.simplified(), model.new_clauses()
     variables = atoms.literal[np.abs(atoms.literal) != TRUE]
-    if len(distinct(variables)) < len(variables):
+    if groups.ground:
+        chains = chains.without_repeated_pairs().without_repeated_chains()
+    elif len(distinct(variables)) < len(variables):
         chains = chains.without_repeated_pairs()
     chains = chains.within(budget)
     encode_chains(clauses, chains, order.direction, order.literals)

@@ -15,13 +15,15 @@ from relsym.records import record
 class Formula:
     """Each row of `exclusions` has at most one true literal. A true literal pays its weight.
 
-    Only variables up to `visible` may stand in breaking clauses.
+    Only variables up to `visible` may stand in breaking clauses. `settled` has the literals that
+    propagation has made true, and removed.
     """
 
     clauses: Clauses
     visible: int
     weights: dict[int, int] = field(default_factory=dict)
     exclusions: Clauses = field(default_factory=Clauses)
+    settled: tuple[Array, ...] = ()
 
     @property
     def blocks(self) -> list[Array]:
@@ -48,18 +50,20 @@ class Formula:
 
     def assuming(self, literals: Array) -> Formula:
         """What is left after unit propagation from these literals and from its own units."""
-        clauses, exclusions = self.clauses, self.exclusions
+        clauses, exclusions, settled = self.clauses, self.exclusions, list(self.settled)
         while not clauses.has_empty_clause:
             units = [block.ravel() for block in clauses.blocks if block.shape[1] == 1]
             literals = distinct(join_arrays([literals, *units]))
             if not len(literals):
                 break
+            settled.append(literals)
             meaning = np.arange(clauses.variables + 1, dtype=np.int32)
             meaning[np.abs(literals)] = constants(literals > 0)
             kept = Clauses(clauses.variables, [*clauses.blocks, literals[:, None]])
             clauses, literals = kept.substituted(meaning), literals[:0]
             exclusions = _remaining_exclusions(exclusions, meaning, clauses)
-        return replace(self, clauses=clauses.normalised(), exclusions=exclusions.normalised())
+        clauses, exclusions = clauses.normalised(), exclusions.normalised()
+        return replace(self, clauses=clauses, exclusions=exclusions, settled=tuple(settled))
 
 
 def _remaining_exclusions(exclusions: Clauses, meaning: Array, clauses: Clauses) -> Clauses:

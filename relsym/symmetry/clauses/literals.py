@@ -7,10 +7,12 @@ import numpy as np
 from relsym.arrays import Array, distinct, find_rows, group_equal, join_arrays
 from relsym.model.clauses import codes, from_codes
 from relsym.symmetry.clauses.formula import Formula
+from relsym.symmetry.clauses.sketch import sketched_generators
 from relsym.symmetry.groups.families import cycles
 from relsym.symmetry.groups.graphs import Graph
 
 _VISIBLE, _HIDDEN, _VARIABLE, _CLAUSE, _EXCLUSION, _WEIGHTED = range(6)
+MOST_SMALL_VERTICES = 5_000
 
 
 class LiteralGraph:
@@ -47,10 +49,20 @@ class LiteralGraph:
             group_equal(np.concatenate(colours))[1], np.concatenate(edges), 2 * count
         )
 
+    @property
+    def is_large(self) -> bool:
+        return len(self.graph.colours) > MOST_SMALL_VERTICES
+
     def points(self, literals: Array) -> Array:
         return self._point[codes(literals)]
 
     def generators(self) -> Array:
+        if self.is_large:
+            proposed = sketched_generators(
+                self.graph.colours[: self.graph.points], self.clauses, self.exclusions
+            )
+            if proposed is not None and all(map(self._is_symmetry, proposed)):
+                return proposed
         return self.verified(
             self.graph.generators() if self.graph.points else np.zeros((0, 0), np.int32)
         )

@@ -34,11 +34,15 @@ def load_igraph() -> Any:
 
 @record
 class Graph:
-    """Undirected and simple. Only the first `points` vertices matter to the caller."""
+    """Undirected and simple. Only the first `points` vertices matter to the caller.
+
+    One that `verifies` checks each generator, edge by edge, before it gives it out.
+    """
 
     colours: Array
     edges: Array
     points: int
+    verifies: bool = False
     # The libraries' own graphs, which recoloured copies share.
     _built: dict[str, Any] = field(default_factory=dict)
 
@@ -110,8 +114,19 @@ class Graph:
             found = self._nauty_group[0]
         else:
             found = self._sparse.automorphism_group(color=self.colours.tolist())
+        if self.verifies:
+            found = [generator for generator in found if self._is_kept_by(np.array(generator))]
         rows = [generator[: self.points] for generator in found]
         return np.array(rows, np.int32).reshape(len(rows), self.points)
+
+    def _is_kept_by(self, permutation: Array) -> bool:
+        moved = permutation != np.arange(len(permutation))
+        touched = self.edges[moved[self.edges[:, 0]] | moved[self.edges[:, 1]]]
+        before, after = (
+            np.sort(np.minimum(*ends.T) * len(moved) + np.maximum(*ends.T))
+            for ends in (touched, permutation[touched])
+        )
+        return np.array_equal(before, after) and (self.colours[permutation] == self.colours).all()
 
     def group_order(self) -> int:
         """Exact: nauty's floating-point count is used only while it has no exponent."""

@@ -59,3 +59,10 @@ def evidence_structure(problem: Problem, open_evidence: bool = True) -> Structur
     return Structure(
         colours, tuple(Relation(problem.term_rows(n), problem.facts[n].values) for n in names)
     )
+
+
+def numerically_pinned(problem: Problem) -> list[str]:
+    """The types of unknowns whose members stay apart only because a rule computes with them."""
+    starts = {pin.terms.start for pin in pins(problem) if pin.numeric}
+    types = {t.name: t for name in problem.open_names for t in problem.types_of(name)}
+    return [name for name, type_ in types.items() if type_.start in starts and len(type_) > 1]

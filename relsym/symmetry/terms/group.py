@@ -75,6 +75,14 @@ class TermGroup:
         for piece in self.pieces:
             yield from (self.lift(piece, generator) for generator in piece.generators)
 
+    def whole_generators(self) -> Iterator[Array]:
+        """Generators of the whole group, each as the image of every term."""
+        turns = [(part, np.roll(part, 1)) for terms in self.classes for part in (terms, terms[:2])]
+        for sources, targets in (*turns, *self.generators()):
+            images = np.arange(len(self.class_of))
+            images[sources] = targets
+            yield images
+
     @property
     def order(self) -> int:
         counts = Counter(self.sizes.tolist())

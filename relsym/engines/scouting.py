@@ -1,0 +1,46 @@
+"""When, and with how much of a core, a slow race has more symmetry looked for."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from relsym.engines.race import Discovery, Entrant
+from relsym.engines.task import Budgeting, Observer, Scout, Task
+from relsym.model.model import Model
+
+# By whether the model suits CP-SAT, which seldom gains by more symmetry and loses by a new start.
+DELAY = {False: 0.2, True: 3.0}
+_FIRST_STEP, _REST, _LEAST_GAIN = 0.4, {False: 3, True: 12}, {False: 2, True: 6}
+_SOONER = 5
+# A larger model waits longer, and a very large one is left alone.
+_LITERALS_A_SECOND, MOST_LITERALS = 200_000, 2_000_000
+
+
+def scouts(task: Task, suits_cpsat: bool) -> list[Entrant]:
+    if not task.scout or (size := _size(task.unbroken)) > MOST_LITERALS:
+        return []
+    delay = (
+        DELAY[suits_cpsat] / (_SOONER if task.scout.is_likely and not suits_cpsat else 1)
+        + size / _LITERALS_A_SECOND
+    )
+    budget = Budgeting(
+        _FIRST_STEP, task.scout.seconds, _REST[suits_cpsat], _LEAST_GAIN[suits_cpsat]
+    )
+    return [
+        Entrant("symmetry detection", partial(_look, task.scout, budget, delay), delay, threads=0)
+    ]
+
+
+def _size(model: Model) -> int:
+    read = sum(len(gates.reads()[0]) for gates in model.circuit.gates)
+    return read + sum(literals.size for literals in model.wanted())
+
+
+def _look(scout: Scout, budget: Budgeting, delay: float, observer: Observer) -> Discovery | None:
+    if observer.takes_turns:
+        # Turns stand in for the clock, so that runs repeat.
+        for _ in range(int(delay).bit_length()):
+            observer.pass_turn()
+        budget = budget._replace(first=budget.most, rest=0)
+    found = scout.look(budget)
+    return None if found is None else Discovery(found)

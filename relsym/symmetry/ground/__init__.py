@@ -1,0 +1,1 @@
+"""The symmetries of a ground model, before any encoding."""
