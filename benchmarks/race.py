@@ -1,7 +1,7 @@
 """relsym, clingo and CP-SAT side by side: `race.py [plot.png]`.
 
 The peers get their facts already converted, and no symmetry is broken by hand, except in the
-last column of the last table. That has the better peer, with the textbook constraints.
+last table, where each peer also runs with the textbook constraints.
 """
 
 import json
@@ -91,12 +91,7 @@ def contest(name, evidence, by_hand=False):
     ]
     runs = [solve(name, evidence), measure(clingo), measure(cpsat)]
     if by_hand:
-        runs.append(
-            min(
-                (measure([*peer, "by_hand"]) for peer in (clingo, cpsat)),
-                key=lambda run: run.seconds,
-            )
-        )
+        runs += (measure([*peer, "by_hand"]) for peer in (clingo, cpsat))
     answers = {(run.result["status"], run.result["objective"]) for run in runs if not run.timed_out}
     assert len(answers) <= 1, f"the solvers disagree on {name}: {answers}"
     status, objective = answers.pop() if answers else ("unknown", None)
@@ -136,10 +131,16 @@ def main():
         means = [statistics.geometric_mean(column) for column in zip(*times)]
         ratio = statistics.geometric_mean(min(peers) / own for own, *peers in times)
         row("**geometric mean**", "", *(f"{mean:.2f}" for mean in means), f"**{ratio:.2f}**")
-    table("Problem", "Answer", *NAMES, "Peer, broken by hand", "relsym ÷ that")
+    table(
+        "Problem",
+        "Answer",
+        *NAMES,
+        *(f"{name} by hand" for name in NAMES[1:]),
+        "relsym ÷ the better",
+    )
     for title, problem in hidden_symmetry_problems().items():
         answer, runs = contest(*problem, by_hand=True)
-        row(title, answer, *runs, f"{runs[0].seconds / runs[3].seconds:.2f}")
+        row(title, answer, *runs, f"{runs[0].seconds / min(run.seconds for run in runs[3:]):.2f}")
     if sys.argv[1:]:
         plot(results, sys.argv[1])
 

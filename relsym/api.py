@@ -6,8 +6,8 @@ import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cache
-from typing import Any
+from functools import cache, partial
+from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -17,7 +17,7 @@ from relsym.errors import InputError, suggestion
 from relsym.numerals import nearest_float
 from relsym.options import DECLARATIONS, Options, build_options, declared_for
 from relsym.output.page import fragment
-from relsym.output.saving import save
+from relsym.output.saving import Outputs
 from relsym.request import Item, Request, Text
 from relsym.runtime import run
 from relsym.syntax.parsing import load_parsers
@@ -27,6 +27,7 @@ results.Result._draw = fragment
 Path = str | os.PathLike[str]
 Evidence = Path | Mapping[str, Any] | list[Any] | tuple[Any, ...]
 
+_Pictured = TypeVar("_Pictured", bound=results.Pictured)
 _FILE_NAME = re.compile(r"[^\n]*\.[A-Za-z][A-Za-z0-9]{1,5}")
 
 
@@ -36,6 +37,7 @@ def solve(
     on_model: Callable[[dict[str, Any], float | None], None] | None = None,
     csv: Path | None = None,
     html: Path | None = None,
+    xlsx: Path | None = None,
     near: Path | Mapping[str, Any] | None = None,
     **options: Any,
 ) -> results.SolveResult:
@@ -54,9 +56,8 @@ def solve(
             on_model(event.model, objective)
 
     request = _request("solve", domain, evidence, options)
-    result = run.solve(request if near is None else replace(request, model=_model(near)), listen)
-    save(result, request.inputs, _path(csv), _path(html))
-    return result
+    request = request if near is None else replace(request, model=_model(near))
+    return _saved(partial(run.solve, listener=listen), request, html, csv, xlsx)
 
 
 def symmetries(domain: Path, *evidence: Evidence, **options: Any) -> results.SymmetriesResult:
@@ -84,19 +85,39 @@ def count(domain: Path, *evidence: Evidence, **options: Any) -> results.CountRes
     return run.count(_request("count", domain, evidence, options))
 
 
-def explain(domain: Path, *evidence: Evidence, **options: Any) -> results.ExplainResult:
+def explain(
+    domain: Path, *evidence: Evidence, html: Path | None = None, **options: Any
+) -> results.ExplainResult:
     """Finds a minimal set of rules and facts that cannot hold together."""
-    return run.explain(_request("explain", domain, evidence, options))
+    return _saved(run.explain, _request("explain", domain, evidence, options), html)
 
 
-def repair(domain: Path, *evidence: Evidence, **options: Any) -> results.RepairResult:
+def repair(
+    domain: Path,
+    *evidence: Evidence,
+    csv: Path | None = None,
+    html: Path | None = None,
+    xlsx: Path | None = None,
+    **options: Any,
+) -> results.RepairResult:
     """Finds a model that breaks the fewest instances of hard rules, other than those to `keep`."""
-    return run.repair(_request("repair", domain, evidence, options))
+    return _saved(run.repair, _request("repair", domain, evidence, options), html, csv, xlsx)
 
 
 def break_cnf(formula: Path, output: Path | None = None, **options: Any) -> results.FormulaResult:
     """Adds symmetry-breaking clauses to a CNF or WCNF, given as a file or as text."""
     return run.to_file(run.break_cnf, _request("break", formula, (), options), _path(output))
+
+
+def _saved(
+    command: Callable[[Request], _Pictured], request: Request, *paths: Path | None
+) -> _Pictured:
+    """Any result may be shown in a notebook, so each has what a page needs."""
+    outputs = Outputs(*map(_path, paths))
+    outputs.check(request.inputs)
+    result = command(replace(request, draws=True))
+    outputs.save(result, request.inputs)
+    return result
 
 
 def _request(

@@ -12,6 +12,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypedDict, Unpack
 
 from relsym.errors import Diagnostic
+from relsym.figures import Picture
 from relsym.view import Constant, Rows, View
 
 if TYPE_CHECKING:
@@ -116,6 +117,12 @@ class Paid(NamedTuple):
     unmet: list[str]
 
 
+class Drawn(NamedTuple):
+    """Of the model that comes next."""
+
+    picture: Picture
+
+
 class Changed(NamedTuple):
     """How the latest model differs from the earlier answer."""
 
@@ -159,7 +166,7 @@ class Tick(NamedTuple):
 
 
 Event = (Began | Ended | Warned | Measured | Encoded | Wrote | SoFar | Tick) | (
-    Viewed | Found | Bounded | Answered | Listed | Changed | Reasoned
+    Viewed | Found | Bounded | Answered | Listed | Changed | Reasoned | Drawn
 )
 Listener = Callable[[Event], None]
 

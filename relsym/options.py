@@ -29,6 +29,7 @@ _MOST_DEFAULT_JOBS = 8
 _SEARCHING = ("solve", "count", "explain", "repair")
 _BREAKING = (*_SEARCHING, "ground")
 _READING = (*_BREAKING, "symmetries", "check")
+_DRAWING = ("solve", "repair")
 _DETECTING = ("solve", "ground", "break")
 
 
@@ -149,10 +150,23 @@ class Search:
 
 
 @dataclass(frozen=True)
+class Drawing:
+    gantt: tuple[str, ...] = _option(
+        (),
+        _DRAWING,
+        "draw these as a Gantt chart on the page",
+        "START,DURATION[,LANE]",
+        commas=True,
+    )
+    graph: str | None = _option(None, _DRAWING, "draw this relation as a graph on the page", "EDGE")
+
+
+@dataclass(frozen=True)
 class Options:
     reading: Reading = Reading()
     breaking: Breaking = Breaking()
     search: Search = Search()
+    drawing: Drawing = Drawing()
     models: int | Literal["all"] | None = _option(
         None, ("solve",), "list one model from each class", "N|all", least=1
     )
@@ -185,7 +199,7 @@ class Declaration(NamedTuple):
 
 DECLARATIONS = {
     one.name: Declaration(one.name, one.type, one.default, one.metadata["about"], owner)
-    for owner in (Breaking, Search, Options, Reading)
+    for owner in (Breaking, Search, Options, Reading, Drawing)
     for one in fields(owner)
     if one.metadata and one.default is not MISSING
 }
@@ -215,7 +229,11 @@ def build_options(given: Mapping[str, Any]) -> Options:
         return {name: value for name, value in values.items() if DECLARATIONS[name].owner is owner}
 
     options = Options(
-        Reading(**of(Reading)), Breaking(**of(Breaking)), Search(**of(Search)), **of(Options)
+        Reading(**of(Reading)),
+        Breaking(**of(Breaking)),
+        Search(**of(Search)),
+        Drawing(**of(Drawing)),
+        **of(Options),
     )
     _check_together(options)
     return options

@@ -23,13 +23,17 @@ Item = str | Text | Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Request:
-    """`check` checks the `model`, and `solve` stays near it. `numbered` asks for literals."""
+    """`check` checks the `model`, and `solve` stays near it. `numbered` asks for literals.
+
+    `draws` asks for what a page needs.
+    """
 
     domain: str | Text
     evidence: tuple[Item, ...]
     options: Options
     model: Item | None = None
     numbered: bool = False
+    draws: bool = False
 
     @property
     def title(self) -> str:

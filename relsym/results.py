@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, SkipValidation
 
+from relsym.errors import InputError, suggestion
+from relsym.figures import Picture
 from relsym.view import Constant, Rows, View
+
+if TYPE_CHECKING:
+    import pandas
 
 # The location of a fact that the evidence lacks.
 ABSENT = "absent"
@@ -34,6 +39,32 @@ class Stoppable(Result):
     stopped: Literal["timeout", "interrupt"] | None = None
 
 
+class Pictured(Stoppable):
+    """What a page shows of it is no part of the JSON."""
+
+    view: View = Field(default_factory=View, exclude=True, repr=False)
+    picture: SkipValidation[Picture] = Field(default=Picture(), exclude=True, repr=False)
+
+
+class Planned(Pictured):
+    models: list[Rows] = []
+
+    def frame(self, name: str, model: int = 0) -> pandas.DataFrame:
+        """A predicate's true rows, or a function's entries with the value last, for pandas."""
+        import pandas
+
+        if not -len(self.models) <= model < len(self.models):
+            raise InputError(f"there is no model {model}: the result has {len(self.models)}")
+        if name not in (rows := self.models[model]):
+            raise InputError(f"the answer has no {name}{suggestion(name, rows)}")
+        types = self.view.signatures[name]
+        frame = pandas.DataFrame(rows[name], columns=self.view.headings(name))
+        for heading, type_name in zip(frame, types):
+            if type_name in self.view.dates:
+                frame[heading] = pandas.to_datetime(frame[heading])
+        return frame
+
+
 class TermClass(_Record):
     type: str
     members: list[Constant]
@@ -49,11 +80,12 @@ class Penalty(_Record):
     unmet: list[str] = []
 
 
-class SolveResult(Stoppable):
+class SolveResult(Planned):
     """`bound` is the best that any model's objective could still be.
 
     `objectives` has the value of each ranked objective, and `objective` that of the first.
     `changes` counts, and `changed` lists, what differs from the answer given as `near`.
+    `history` has the seconds, the objective and the bound at each change of either.
     """
 
     status: Literal["sat", "unsat", "optimal", "unknown"] = "unknown"
@@ -61,12 +93,13 @@ class SolveResult(Stoppable):
     exact_objective: str | None = None
     objectives: list[float] = []
     bound: float | None = None
-    models: list[Rows] = []
     penalties: list[Penalty] = []
     changes: int | None = None
     changed: list[str] = []
     reason: str | None = None
-    view: View = Field(default_factory=View, exclude=True, repr=False)
+    history: list[tuple[float, float | None, float | None]] = Field(
+        default=[], exclude=True, repr=False
+    )
     assignment: list[int] = Field(default=[], exclude=True, repr=False)
 
 
@@ -120,15 +153,13 @@ class Violation(_Record):
     off_by: list[float] = []
 
 
-class RepairResult(Stoppable):
+class RepairResult(Planned):
     """`broken` counts the instances in `violations`. `bound` is the fewest that it could be."""
 
     status: Literal["optimal", "unsat", "unknown"] = "unknown"
-    models: list[Rows] = []
     violations: list[Violation] = []
     broken: int | None = None
     bound: int | None = None
-    view: View = Field(default_factory=View, exclude=True, repr=False)
 
 
 class CheckResult(Result):
@@ -153,7 +184,7 @@ class Cause(_Record):
     text: str
 
 
-class ExplainResult(Stoppable):
+class ExplainResult(Pictured):
     """`declarations` are the `!` places that take part. After a stop, `minimal` is false."""
 
     status: Literal["sat", "unsat", "unknown"] = "unknown"

@@ -15,7 +15,8 @@ class View:
     """`classes` holds each class of interchangeable terms: its type, and its members.
 
     `functions` are written as `F(x) = v`. For those among `valued`, the last of the `signatures`
-    is a heading and not a type. `unknowns` has those that are not shown too.
+    is a heading and not a type. `unknowns` has those that are not shown too. `members` are in the
+    order for reading, and `dates` are the types of days.
     """
 
     title: str = ""
@@ -26,3 +27,10 @@ class View:
     functions: frozenset[str] = frozenset()
     valued: frozenset[str] = frozenset()
     unknowns: tuple[str, ...] = ()
+    value_places: dict[str, int] = field(default_factory=dict)
+    dates: frozenset[str] = frozenset()
+
+    def headings(self, name: str) -> list[str]:
+        """The types of its places, numbered where one comes again."""
+        types = self.signatures[name]
+        return [t + f" {types[: i + 1].count(t)}" * (t in types[:i]) for i, t in enumerate(types)]

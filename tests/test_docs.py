@@ -1,6 +1,7 @@
 """Runs the commands and code in the docs.
 
-In a `console` block, each line shown under a command must be in its output, in that order.
+In a `console` block, each line shown under a command must be in its output, in that order. A
+block that starts with `// name.rel` or `.db` is that file. `// more of name.rel` adds to it.
 """
 
 import os
@@ -15,7 +16,7 @@ from helpers import ROOT
 from relsym.options import DECLARATIONS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(console|python|rel)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(console|python|rel|db)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def run(command, folder, **options):
@@ -29,6 +30,10 @@ def run(command, folder, **options):
 )
 def test_page(page, tmp_path):
     for language, text in BLOCK.findall(page.read_text()):
+        if named := re.match(r"// (more of )?(\w+\.(?:rel|db))\n", text):
+            with open(tmp_path / named[2], "a" if named[1] else "w") as file:
+                file.write(text)
+            continue
         if language == "rel":
             (tmp_path / "shown.rel").write_text(text)
             text = "$ relsym symmetries shown.rel"

@@ -73,10 +73,19 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
     if command in ("ground", "break"):
         add("-o", "--output", metavar="FILE", help="where to write (default: standard output)")
     if command == "check":
-        add("--model", metavar="FILE", required=True, help="what solve wrote: text, JSON or CSV")
+        add(
+            "--model",
+            metavar="FILE",
+            required=True,
+            help="what solve wrote: text, JSON, CSV or xlsx",
+        )
     for option in declared_for(command).values():
         add(option.flag, help=option.about.help, **_reading(option))
-    if command == "solve":
+    if command in ("solve", "repair", "explain"):
+        add("--html", metavar="FILE", help="write a page that shows the answer")
+    if command in ("solve", "repair"):
+        add("--csv", metavar="PATH", help="write the model to a .csv file, or a folder of them")
+        add("--xlsx", metavar="FILE", help="write the model's tables to a workbook")
         add(
             "--grid",
             metavar="PRED",
@@ -84,9 +93,8 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
             default=[],
             help="print this predicate as a table",
         )
+    if command == "solve":
         add("--near", dest="model", metavar="MODEL", help="change the least of an earlier answer")
-        add("--csv", metavar="PATH", help="write the model to a .csv file, or a folder of them")
-        add("--html", metavar="FILE", help="write a page with the answer and the run's figures")
         add(
             "--competition",
             action="store_true",

@@ -21,6 +21,7 @@ from relsym.request import Request, Text
 from relsym.runtime import run
 
 if TYPE_CHECKING:
+    from relsym.output.saving import Outputs
     from relsym.results import Result, SolveResult
 
 _BROKEN_MODEL, _BAD_INPUT, _LIMIT, _INTERRUPTED, _CLOSED_PIPE = 1, 2, 3, 130, 141
@@ -86,14 +87,16 @@ def _request(arguments: Namespace) -> Request:
     options = vars(arguments)
     if options.get("competition") and (arguments.json or arguments.models):
         raise InputError("--competition does not combine with --json or --models")
-    if options.get("csv") and arguments.models not in (None, 1):
-        raise InputError("--csv writes one model; for several, use --json")
+    for flag in ("csv", "xlsx"):
+        if options.get(flag) and options.get("models") not in (None, 1):
+            raise InputError(f"--{flag} writes one model; for several, use --json")
     return Request(
         _standard_input(arguments.domain, as_text=False),
         tuple(_standard_input(name, as_text=True) for name in options.get("evidence", ())),
         options_of(arguments),
         _standard_input(options.get("model"), as_text=True),
         numbered=bool(options.get("competition")),
+        draws=bool(options.get("html") or options.get("xlsx")),
     )
 
 
@@ -120,19 +123,19 @@ def _result(request: Request, arguments: Namespace, listen: Listener) -> Result:
 
 def _run(arguments: Namespace, console: Console) -> int:
     request = _request(arguments)
+    outputs = _outputs(arguments, request)
     printer = SolvePrinter(arguments, console)
     result = _result(request, arguments, printer.follow)
     from relsym import results
-    from relsym.output import text
 
-    solution = result if isinstance(result, results.SolveResult) else None
-    status = printer.finish(solution) if solution else None
-    console.print([result.model_dump_json()] if arguments.json else text.result_lines(result))
-    console.tell(text.summary_lines(result))
-    if arguments.stats:
-        console.tell(text.statistics_lines(result.stats), always=True)
-    if solution:
-        _after_solving(solution, request, arguments, console)
+    try:
+        status = _report(result, request, arguments, printer, console)
+    finally:
+        # The files are written even if the reader of the answer has left, as `head` does.
+        if outputs and isinstance(result, results.Pictured):
+            known = len(result.warnings)
+            outputs.save(result, request.inputs)
+            console.tell(result.warnings[known:])
     if status is not None:
         return status
     if isinstance(result, results.Stoppable) and result.stopped:
@@ -140,15 +143,39 @@ def _run(arguments: Namespace, console: Console) -> int:
     return _BROKEN_MODEL if isinstance(result, results.CheckResult) and not result.valid else 0
 
 
-def _after_solving(
+def _report(
+    result: Result, request: Request, arguments: Namespace, printer: SolvePrinter, console: Console
+) -> int | None:
+    """Returns the exit status where --competition sets it."""
+    from relsym import results
+    from relsym.output import text
+
+    solution = result if isinstance(result, results.SolveResult) else None
+    status = printer.finish(solution) if solution else None
+    console.print([result.model_dump_json()] if arguments.json else text.result_lines(result))
+    if isinstance(result, results.RepairResult) and result.models and not arguments.json:
+        printer.print_grids(result.models[0])
+    console.tell(text.summary_lines(result))
+    if arguments.stats:
+        console.tell(text.statistics_lines(result.stats), always=True)
+    if solution:
+        _point_to_explain(solution, request, arguments, console)
+    return status
+
+
+def _outputs(arguments: Namespace, request: Request) -> Outputs | None:
+    if not any(paths := [vars(arguments).get(name) for name in ("html", "csv", "xlsx")]):
+        return None
+    from relsym.output.saving import Outputs
+
+    (outputs := Outputs(*paths)).check(request.inputs)
+    return outputs
+
+
+def _point_to_explain(
     result: SolveResult, request: Request, arguments: Namespace, console: Console
 ) -> None:
-    from relsym.output.saving import save
-
     if result.status == "unsat" and "rules" in result.stats and isinstance(request.domain, str):
         assumed = [word for fact in request.options.reading.assume for word in ("--assume", fact)]
         words = ["relsym", "explain", request.domain, *arguments.evidence, *assumed]
         console.tell([f"to see why, run: {shlex.join(words)}"])
-    known = len(result.warnings)
-    save(result, request.inputs, arguments.csv, arguments.html)
-    console.tell(result.warnings[known:])

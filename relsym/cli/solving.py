@@ -34,7 +34,7 @@ class SolvePrinter:
     def follow(self, event: events.Event) -> None:
         self._console.follow(event)
         match event:
-            case events.Viewed(view) if self._arguments.command == "solve":
+            case events.Viewed(view) if "grid" in self._arguments:
                 self._view = view
                 self._check_outputs()
             case events.Answered(status):
@@ -77,6 +77,9 @@ class SolvePrinter:
         from relsym.output.text import atom_lines
 
         self._console.print(atom_lines(model, self._view.functions))
+        self.print_grids(model)
+
+    def print_grids(self, model: Rows) -> None:
         for name in self._arguments.grid:
             from relsym.output.grids import grid_lines, grid_of
 

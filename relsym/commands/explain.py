@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from relsym.events import Reporter, SoFar
 from relsym.explanation.conflicts import ever_smaller, hard_part
-from relsym.explanation.summary import explanation_of
+from relsym.explanation.summary import explanation_of, marks_in
 from relsym.explanation.trials import Trials
+from relsym.figures import Picture
 from relsym.pipeline.reading import read_inputs
 from relsym.request import Request
 from relsym.results import ExplainResult
@@ -20,7 +21,13 @@ def explain(request: Request, reporter: Reporter) -> ExplainResult:
             return ExplainResult(status="sat")
     with reporter.phase("explaining"):
         for conflict in ever_smaller(problem, trials):
-            reporter.send(SoFar(result := explanation_of(conflict)))
+            result = explanation_of(conflict)
+            if request.draws:
+                result.view, result.picture = (
+                    inputs.view(request.title),
+                    Picture(marks=marks_in(conflict)),
+                )
+            reporter.send(SoFar(result))
     reporter.stats(subsets_tested=trials.count)
     result.minimal = True
     return result

@@ -6,10 +6,11 @@ import math
 from dataclasses import replace
 
 from relsym.errors import InputError, suggestion
-from relsym.events import Bounded, Event, Found, Reporter, SoFar, Viewed
+from relsym.events import Bounded, Drawn, Event, Found, Reporter, SoFar, Viewed
 from relsym.explanation.conflicts import hard_part
 from relsym.explanation.violations import check_result
 from relsym.pipeline import solving
+from relsym.pipeline.drawing import draw_each_model
 from relsym.pipeline.ground_theory import GroundTheory
 from relsym.pipeline.reading import read_inputs
 from relsym.request import Request
@@ -31,7 +32,9 @@ def repair(request: Request, reporter: Reporter) -> RepairResult:
     )
 
     def follow(event: Event) -> None:
-        if isinstance(event, Found):
+        if isinstance(event, Drawn):
+            result.picture = event.picture
+        elif isinstance(event, Found):
             result.models = [event.model]
             result.violations = check_result(problem, ground.latest, None, _MOST_NAMED).violations
             result.broken = sum(violation.count for violation in result.violations)
@@ -39,6 +42,7 @@ def repair(request: Request, reporter: Reporter) -> RepairResult:
             result.bound = math.ceil(event.bound)
         reporter.send(SoFar(result) if isinstance(event, Found | Bounded) else event)
 
+    draw_each_model(ground, problem, request, Reporter(follow))
     status = solving.solve(
         ground, ground.task(best_only=True), options.search, None, Reporter(follow)
     )

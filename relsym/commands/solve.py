@@ -9,7 +9,9 @@ import numpy as np
 
 from relsym.errors import InputError, LimitError
 from relsym.events import Event, Reasoned, Reporter, Viewed
+from relsym.options import Drawing
 from relsym.pipeline import solving
+from relsym.pipeline.drawing import draw_each_model
 from relsym.pipeline.ground_theory import GroundTheory, term_classes
 from relsym.pipeline.reading import Inputs, is_dimacs, read_formula, read_inputs
 from relsym.request import Request
@@ -24,6 +26,8 @@ def solve(request: Request, reporter: Reporter) -> None:
     if is_dimacs(request):
         if request.model is not None:
             raise InputError("--near takes a domain, not a CNF")
+        if options.drawing != Drawing():
+            raise InputError("--gantt and --graph take a domain, not a CNF")
         formula = _ground_dimacs(request, reporter)
         solving.solve(
             formula, formula.task(), options.search, options.models, reporter, request.numbered
@@ -44,6 +48,7 @@ def solve(request: Request, reporter: Reporter) -> None:
                 reporter.send(translated)
 
         listener = Reporter(relay)
+    draw_each_model(ground, inputs.problem, request, reporter)
     task = ground.task(best_only=True)
     if (
         solving.solve(ground, task, options.search, options.models, listener, request.numbered)

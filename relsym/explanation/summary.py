@@ -11,6 +11,8 @@ from relsym.arrays import Array, distinct, group_equal, split_groups
 from relsym.errors import plural
 from relsym.explanation.conflicts import Conflict
 from relsym.explanation.wording import boxes, in_words, these
+from relsym.figures import Mark
+from relsym.picturing.picture import marks_of
 from relsym.results import ABSENT, Cause, ExplainResult
 from relsym.syntax.constants import spell, spell_atom, spell_set
 from relsym.theory import logic
@@ -49,6 +51,23 @@ def explanation_of(conflict: Conflict) -> ExplainResult:
         ],
         reading=_reading(part, conflict),
     )
+
+
+def marks_in(conflict: Conflict) -> list[Mark]:
+    """Where a rule's instances are limited one variable at a time, one mark has all the members."""
+    marks = []
+    for rule in conflict.problem.rules:
+        limits = conflict.limits.get(rule.name, [])
+        own = [
+            m for one in limits for m in marks_of(conflict.problem, rule, one.variables, one.rows)
+        ]
+        if len(limits) > 1 and own:
+            merged = Mark(own[0].names, {})
+            for name, members in (pair for mark in own for pair in mark.members.items()):
+                merged.members.setdefault(name, []).extend(members)
+            own = [merged]
+        marks += own
+    return marks
 
 
 def _rule_text(rule: Rule) -> str:

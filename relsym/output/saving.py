@@ -1,25 +1,50 @@
-"""The files that `solve` writes beside its answer."""
+"""The files that a command writes beside its answer."""
 
 from __future__ import annotations
 
-from relsym.errors import Diagnostic
+from typing import NamedTuple
+
+from relsym.errors import Diagnostic, InputError
 from relsym.files import refuse_overwriting, replacing
-from relsym.results import SolveResult
+from relsym.results import Pictured, Planned
+
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
-def save(result: SolveResult, inputs: list[object], csv: str | None, html: str | None) -> None:
-    """Adds to the result's warnings."""
-    if csv:
+class Outputs(NamedTuple):
+    html: str | None = None
+    csv: str | None = None
+    xlsx: str | None = None
+
+    def check(self, inputs: list[object]) -> None:
+        """Before the search, so that no answer is lost to a wrong name."""
+        if self.csv and self.csv.lower().endswith(_WORKBOOKS):
+            raise InputError(f"--csv writes CSV files; for a workbook, use --xlsx {self.csv}")
+        if self.xlsx and not self.xlsx.lower().endswith(".xlsx"):
+            raise InputError(f"--xlsx writes a file whose name ends in .xlsx, not {self.xlsx}")
+        refuse_overwriting(list(filter(None, [self.html, self.xlsx])), inputs)
+
+    def save(self, result: Pictured, inputs: list[object]) -> None:
+        """Adds to the result's warnings."""
+        if isinstance(result, Planned) and (self.csv or self.xlsx):
+            self._save_tables(result, inputs)
+        if self.html:
+            from relsym.output.page import page
+
+            with replacing(self.html) as write:
+                write(page(result).encode(errors="replace"))
+
+    def _save_tables(self, result: Planned, inputs: list[object]) -> None:
         from relsym.output.sheets import stale_sheets, write_sheets
 
-        if result.models:
-            write_sheets(result, csv, inputs)
-        for path in stale_sheets(result, csv, inputs):
-            cause = "this file is left from an earlier run, and is no part of this answer"
-            result.warnings.append(Diagnostic(cause, path).render("warning"))
-    if html:
-        from relsym.output.page import page
+        if self.csv and result.models:
+            write_sheets(result, self.csv, inputs)
+        if self.xlsx and result.models:
+            from relsym.output.workbook import workbook
 
-        refuse_overwriting([html], inputs)
-        with replacing(html) as write:
-            write(page(result).encode(errors="replace"))
+            with replacing(self.xlsx) as write:
+                write(workbook(result))
+        for output in filter(None, [self.csv, self.xlsx]):
+            for path in stale_sheets(result, output, inputs):
+                cause = "this file is left from an earlier run, and is no part of this answer"
+                result.warnings.append(Diagnostic(cause, path).render("warning"))

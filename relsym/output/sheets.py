@@ -10,7 +10,7 @@ from contextlib import ExitStack
 
 from relsym.errors import InputError
 from relsym.files import make_folder, refuse_overwriting, replacing
-from relsym.results import SolveResult
+from relsym.results import Planned
 from relsym.syntax.sheets.cells import FORMULA_STARTS
 from relsym.view import Cell
 
@@ -27,7 +27,7 @@ def sheet_paths(path: str, names: Iterable[str]) -> dict[str, str]:
     return dict.fromkeys(paths, path)
 
 
-def write_sheets(result: SolveResult, path: str, inputs: list[object]) -> None:
+def write_sheets(result: Planned, path: str, inputs: list[object]) -> None:
     paths = sheet_paths(path, result.view.signatures)
     refuse_overwriting(list(paths.values()), inputs)
     if path not in paths.values():
@@ -47,9 +47,9 @@ def write_sheets(result: SolveResult, path: str, inputs: list[object]) -> None:
             stack.enter_context(replacing(file))(text.getvalue().encode(encoding))
 
 
-def stale_sheets(result: SolveResult, path: str, inputs: list[object]) -> list[str]:
+def stale_sheets(result: Planned, path: str, inputs: list[object]) -> list[str]:
     """The files at the path that look like an answer, and that this run has not written."""
-    if path.lower().endswith(".csv"):
+    if path.lower().endswith((".csv", ".xlsx")):
         found = [] if result.models else [path]
     else:
         names = [

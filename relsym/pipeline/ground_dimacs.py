@@ -11,6 +11,7 @@ import numpy as np
 from relsym.arrays import Array
 from relsym.breaking.clauses.constructions import Addition, additions
 from relsym.checking.dimacs import cost_of
+from relsym.checking.verdict import Verdict
 from relsym.engines.task import Task
 from relsym.errors import internal_error
 from relsym.events import Reporter
@@ -33,6 +34,7 @@ class GroundDimacs:
 
     def __init__(self, dimacs: Dimacs, options: Breaking, reporter: Reporter) -> None:
         self.dimacs, self._options, self._reporter = dimacs, options, reporter
+        self.on_checked: Callable[[Array, Verdict], None] | None = None
         with reporter.phase("reading"):
             self.model, clauses = ground_dimacs(dimacs)
         weights = self.model.costs.weights if self.model.costs else {}

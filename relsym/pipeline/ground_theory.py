@@ -14,7 +14,7 @@ from relsym.arrays import Array
 from relsym.breaking.terms.modes import Groups, LeadersOnly, break_symmetry, find_groups
 from relsym.checking.meaning import Extent
 from relsym.checking.reports import paid_by, shown_rows
-from relsym.checking.verdict import check_model
+from relsym.checking.verdict import Verdict, check_model
 from relsym.engines.task import Budgeting, Scout, Task
 from relsym.errors import InputError, internal_error
 from relsym.events import Reporter, RuleSize, Stats
@@ -64,6 +64,7 @@ class GroundTheory:
         self._inputs, self._options, self._reporter = inputs, options, reporter
         # The model that was checked last.
         self.latest: dict[str, Extent] = {}
+        self.on_checked: Callable[[Array, Verdict], None] | None = None
         self.figures, problem = Stats(), inputs.problem
         with reporter.phase("grounding"):
             self.grounding = ground(problem, inputs.max_size)
@@ -206,6 +207,8 @@ class GroundTheory:
             broken = f"rule {verdict.failures[0].rule.name}" if verdict.failures else "the evidence"
             raise internal_error(f"an engine's model breaks {broken}")
         self.latest = extents
+        if self.on_checked:
+            self.on_checked(values, verdict)
         paid = [paid_by(self._inputs.problem, share) for share in verdict.shares]
         return Checked(verdict.objectives, paid)
 

@@ -47,9 +47,15 @@ class Inputs:
             name: [type_.name for type_ in problem.types_of(name)] + [name] * (name in valued)
             for name in self.shown
         }
-        members = {name: type_.members for name, type_ in problem.types.items()}
+        members = {
+            name: type_.members if name in self.boards else type_.in_reading_order
+            for name, type_ in problem.types.items()
+        }
+        places = {n: p for n, s in problem.signatures.items() if (p := s.value_place) is not None}
+        dates = frozenset(name for name, type_ in problem.types.items() if type_.kind == "date")
+        unknowns = tuple(problem.open_names)
         return View(
-            title, signatures, members, [], self.boards, functions, valued, (*problem.open_names,)
+            title, signatures, members, [], self.boards, functions, valued, unknowns, places, dates
         )
 
     @property

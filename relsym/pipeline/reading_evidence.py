@@ -18,6 +18,7 @@ from relsym.request import Text
 from relsym.syntax.evidence import read_evidence
 from relsym.syntax.source import Source, Warn, read_source
 from relsym.syntax.tree import Domain, Evidence
+from relsym.view import View
 
 if TYPE_CHECKING:
     from relsym.syntax.sheets.sheet import Sheet
@@ -40,8 +41,9 @@ def read_items(
     reporter: Reporter,
     read_text: Callable[[Source], Evidence] = read_evidence,
     left_out: Iterable[str] = (),
+    answer: View | None = None,
 ) -> Evidence:
-    """Sheets that are named as in `left_out` are not read."""
+    """Sheets that are named as in `left_out` are not read. A workbook may be of an `answer`."""
     evidence, findings, summary, warn = Evidence(), Findings(), [], reporter.warn
     # Sheets wait for the plain evidence, which helps to tell their shapes.
     waiting: list[Callable[[Context], list[Sheet]]] = []
@@ -53,7 +55,7 @@ def read_items(
             if isinstance(item, Mapping):
                 waiting += [partial(_of_data, str(key), content) for key, content in item.items()]
             elif suffix in WORKBOOKS:
-                waiting.append(partial(_of_workbook, item, name, options))
+                waiting.append(partial(_of_workbook, item, name, options, answer))
             elif suffix == ".col":
                 from relsym.syntax.graphs import read_graph
 
@@ -106,11 +108,17 @@ def _of_csv(
     return [read_csv(source, name, len(target.labels) if target else 2, options.header)]
 
 
-def _of_workbook(path: str, name: str | None, options: Reading, context: Context) -> list[Sheet]:
+def _of_workbook(
+    path: str, name: str | None, options: Reading, answer: View | None, context: Context
+) -> list[Sheet]:
     """A lone sheet with a name such as Sheet1 fills what the file is named after."""
     from relsym.syntax.sheets.workbooks import read_workbook
 
     sheets = read_workbook(path, name, options.header)
+    if answer:
+        from relsym.syntax.sheets.answers import as_lists
+
+        sheets = as_lists(sheets, answer)
     filled = [sheet for sheet in sheets if len(sheet.cells)]
     if len(filled) == 1 and not context.named(filled[0].name):
         stem = PurePath(path).stem

@@ -57,7 +57,10 @@ def _batches(
     problem, findings = inputs.problem, Findings()
     items, quiet = _model_items(item, inputs, reporter), Reporter(_only_warnings(reporter))
     options = replace(options, header="auto")
-    evidence = read_items(items, inputs.domain, options, quiet, left_out=problem.definitions)
+    whole = replace(inputs, shown=problem.open_names)
+    evidence = read_items(
+        items, inputs.domain, options, quiet, left_out=problem.definitions, answer=whole.view("")
+    )
     for listing in evidence.listings:
         findings.add(listing.place.says("a model lists atoms; types belong in the evidence"))
     # An answer that was printed with --show may hold definitions, which follow from the rest.

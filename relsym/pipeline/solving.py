@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple, Protocol
 import numpy as np
 
 from relsym.arrays import Array
+from relsym.checking.verdict import Verdict
 from relsym.engines.solving import answer, distinct_models
 from relsym.engines.task import Task
 from relsym.errors import internal_error
@@ -39,6 +40,7 @@ class Ground(Protocol):
     """A theory or a DIMACS file, with its model. Values are by the numbers of the variables."""
 
     model: Model
+    on_checked: Callable[[Array, Verdict], None] | None
 
     def task(self, best_only: bool = False) -> Task:
         """The model with its symmetry broken."""
@@ -111,6 +113,8 @@ def solve(
                 judge.verified(values)
                 if status == "unsat":
                     reporter.send(Answered(status := best))
+                    # The page shows the first model of a list.
+                    ground.on_checked = None
                 reporter.send(Listed(ground.rows(values)))
         reporter.send(Answered(status))
     return status

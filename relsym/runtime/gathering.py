@@ -6,6 +6,7 @@ import time
 from typing import Any, TypeVar
 
 from relsym import events
+from relsym.figures import Picture
 from relsym.numerals import exact_text, nearest_float
 from relsym.results import Penalty, Result, SolveResult
 
@@ -21,7 +22,7 @@ class Gatherer:
         self._stats: dict[str, Any] = {}
         self._seconds: dict[str, float] = {}
         self._under_way: dict[str, float] = {}
-        self._listing = False
+        self._listing, self._picture = False, Picture()
 
     def follow(self, event: events.Event) -> None:
         match event:
@@ -49,22 +50,35 @@ class Gatherer:
             case events.Found(model, objectives, assignment, paid):
                 solution.penalties = [Penalty(**share._asdict()) for share in paid]
                 solution.models, solution.assignment = [model], assignment
+                solution.picture = self._picture
                 if objectives:
                     solution.objective = nearest_float(objectives[0])
                     solution.objectives = list(map(nearest_float, objectives))
                     solution.exact_objective = exact_text(objectives[0])
+                    self._note_progress(solution)
+            case events.Drawn(picture):
+                self._picture = picture
             case events.Changed(changes, lines):
                 solution.changes, solution.changed = changes, lines
             case events.Reasoned(sentence):
                 solution.reason = sentence
             case events.Bounded(bound):
                 solution.bound = nearest_float(bound)
+                self._note_progress(solution)
             case events.Answered(status):
                 solution.status = status
             case events.Listed(model):
                 if not self._listing:
                     solution.models, self._listing = [], True
+                    solution.picture = self._picture
                 solution.models.append(model)
+
+    def _note_progress(self, solution: SolveResult) -> None:
+        """Bounds can rise thousands of times a second, and a chart needs few of them."""
+        now, history = time.monotonic() - self._start, solution.history
+        if len(history) > 1 and now < history[-2][0] * 1.01 and history[-1][1] == history[-2][1]:
+            history.pop()
+        history.append((now, solution.objective, solution.bound))
 
     def finished(self, result: _Result) -> _Result:
         """With the warnings and figures. A phase that was cut short counts up to now."""

@@ -119,9 +119,10 @@ class Members:
             # Facts report their own strangers.
             members = {member: None for member in members if day_number(member)}
         self._refuse_other_than_dates(name, kind)
-        return Type(
-            name, listed if kind == "ordered" else in_natural_order(members), 0, kind, listed
-        )
+        # Numbered names that nobody listed, such as the nodes of a graph, read best by number.
+        is_numbered = not self._listings[name] and all(str(one)[-1:].isdigit() for one in listed)
+        ordered = listed if kind == "ordered" else in_natural_order(members)
+        return Type(name, ordered, 0, kind, () if is_numbered else listed)
 
     def _refuse_other_than_dates(self, name: str, kind: str) -> None:
         for listing in self._listings[name] if kind == "date" else ():

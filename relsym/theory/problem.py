@@ -34,7 +34,7 @@ class Type:
     """Members are in natural order, unless the type is ordered by its listing.
 
     `start` numbers them among the terms of all types. `listed` has them in the order in which they
-    were listed, or first named.
+    were listed, or first named; it is empty where that order is an accident.
     """
 
     name: str
@@ -57,6 +57,11 @@ class Type:
             days = map(day_number, self.members)
             return np.array([*days] if self.kind == "date" else range(1, len(self) + 1), np.int64)
         return np.array([m for m in self.members if isinstance(m, int)], np.int64)
+
+    @property
+    def in_reading_order(self) -> list[Constant]:
+        """Dates follow the calendar, and everything else its listing."""
+        return self.members if self.kind == "date" or not self.listed else list(self.listed)
 
     @property
     def is_numeric(self) -> bool:

@@ -1,0 +1,1 @@
+"""Chooses, from the rules and the structures found in them, what to draw of an answer."""
