@@ -55,5 +55,12 @@ def __getattr__(name: str) -> Any:
     return getattr(home, name)
 
 
+def load_ipython_extension(shell: Any) -> None:
+    """What `%load_ext relsym` calls."""
+    from relsym.editor.notebook import register
+
+    register(shell)
+
+
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]

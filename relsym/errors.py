@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 _WIDEST_EXCERPT = 120
-MOST_DIAGNOSTICS = 20
+MOST_DIAGNOSTICS = 50
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ _COMMANDS = {
     "repair": "find a model that breaks the fewest instances of the rules, and list them",
     "break": "add symmetry-breaking clauses to a CNF or WCNF",
     "example": "copy a shipped domain and its evidence into the current folder",
+    "lsp": "run the language server for editors, on standard input and output",
 }
 
 
@@ -47,6 +48,9 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
         f"relsym {command}", description=_COMMANDS[command], allow_abbrev=False
     )
     add = parser.add_argument
+    if command == "lsp":
+        add("--stdio", action="store_true", help="accepted for the editors that pass it")
+        return parser
     if command == "example":
         add("name", nargs="?", help="without a name, list the examples")
         return parser

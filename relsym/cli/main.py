@@ -43,6 +43,8 @@ def _exit_status(words: list[str]) -> int:
         arguments = parse_arguments(words)
         if arguments.command == "example":
             return _example(arguments.name, console)
+        if arguments.command == "lsp":
+            return _language_server()
         console = Console(arguments.quiet)
         return _run(arguments, console)
     except RelsymError as error:
@@ -56,6 +58,19 @@ def _exit_status(words: list[str]) -> int:
         return _INTERRUPTED
     except BrokenPipeError:
         return _CLOSED_PIPE
+
+
+def _language_server() -> int:
+    from importlib.util import find_spec
+
+    if not find_spec("pygls"):
+        raise InputError("the language server needs an extra: pip install 'relsym[editor]'")
+    from relsym.editor.server import serve
+
+    # Unlike a command, it runs for hours.
+    gc.enable()
+    serve()
+    return 0
 
 
 def _example(name: str | None, console: Console) -> int:

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import math
 import re
+from functools import partial
 from typing import TYPE_CHECKING
 
 from relsym import limits
 from relsym.checking.reports import known_values
 from relsym.errors import Diagnostic, Findings, InputError, suggestion
 from relsym.events import Reporter
-from relsym.pipeline.reading_evidence import WORKBOOKS, read_items, source_of
+from relsym.options import Reading
+from relsym.pipeline.reading_evidence import WORKBOOKS, is_plain_text, read_items, source_of
 from relsym.records import record
-from relsym.request import Request, Text
-from relsym.syntax.source import read_bytes
-from relsym.syntax.tree import Domain
+from relsym.request import Item, Request, Text
+from relsym.syntax.evidence import read_leniently
+from relsym.syntax.source import Source, read_bytes
+from relsym.syntax.tree import Domain, Evidence
 from relsym.theory.build import build_problem, check_members
 from relsym.theory.lint import likely_mistakes
 from relsym.theory.logic import Term
@@ -24,6 +27,7 @@ from relsym.view import View
 if TYPE_CHECKING:
     from relsym.syntax.dimacs import Dimacs
 
+_MOST_FACTS_READ_AGAIN = 100_000
 _DIMACS = re.compile(r"\.(w?cnf|dimacs)(\.(gz|bz2|xz))?$|\.(gz|bz2|xz)$", re.IGNORECASE)
 
 
@@ -114,17 +118,42 @@ def read_inputs(request: Request, reporter: Reporter) -> Inputs:
             choices = options.query, options.open, options.closed
             domain, closed = mln.close_world(program, evidence, *choices, reporter.warn)
             reporter.stats(closed=closed)
+            problem = build_problem(domain, evidence, known_values)
         else:
-            from relsym.syntax.domain import read_domain
-
-            domain = read_domain(source, reporter.warn)
-            evidence = read_items(items, domain, options, reporter)
-        problem = build_problem(domain, evidence, known_values)
+            domain, problem = _read_problem(source, items, options, reporter)
     for warning in likely_mistakes(domain, problem, in_rules=not is_markov):
         reporter.warn(warning)
     shown = _shown(problem, options.show)
     boards = dict(_board(text, problem) for text in options.board)
     return Inputs(problem, domain, is_markov, shown, boards, options.max_size)
+
+
+def _read_problem(
+    source: Source, items: list[Item], options: Reading, reporter: Reporter
+) -> tuple[Domain, Problem]:
+    """Where anything is wrong, it raises with all the errors that are independent."""
+    from relsym.syntax.domain import read_domain
+
+    domain, errors, doubtful, _ = read_domain(source, reporter.warn)
+    evidence, is_broken = Evidence(), bool(errors)
+    try:
+        # A sheet cannot be understood against a broken domain.
+        wanted = [item for item in items if not is_broken or is_plain_text(item)]
+        evidence = read_items(
+            wanted, domain, options, reporter, partial(read_leniently, errors=errors)
+        )
+        if not errors:
+            return domain, build_problem(domain, evidence, known_values)
+    except InputError as error:
+        errors += error.diagnostics
+    from relsym.theory.diagnosis import diagnose, in_order
+
+    is_small = sum(len(batch.lines) for batch in evidence.batches) <= _MOST_FACTS_READ_AGAIN
+    more = diagnose(domain, evidence if is_small else Evidence(), doubtful, known_values).errors
+    places = {(one.file, one.line, one.column) for one in errors}
+    findings = Findings()
+    findings.add(*in_order(errors + [d for d in more if (d.file, d.line, d.column) not in places]))
+    raise InputError(*findings.errors)
 
 
 def _shown(problem: Problem, wanted: tuple[str, ...]) -> list[str]:

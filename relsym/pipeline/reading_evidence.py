@@ -34,6 +34,10 @@ def source_of(item: str | Text, limit: int, options: Reading, warn: Warn) -> Sou
     return read_source(item, limit, options.encoding, warn)
 
 
+def is_plain_text(item: object) -> bool:
+    return isinstance(item, Text) or (isinstance(item, str) and item.endswith(".db"))
+
+
 def read_items(
     items: Iterable[Any],
     domain: Domain,

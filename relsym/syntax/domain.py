@@ -6,19 +6,23 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from lark import Token
 
-from relsym.errors import Diagnostic
+from relsym.errors import Diagnostic, InputError
+from relsym.syntax import keywords
 from relsym.syntax.constants import numbered, spell
 from relsym.syntax.expressions import ExpressionBuilder
 from relsym.syntax.formulas import is_variable, within_nesting_limit
-from relsym.syntax.parsing import comments, parse, place_at, without_comments
+from relsym.syntax.parsing import Parsed, comments, parse_leniently, place_at, without_comments
 from relsym.syntax.source import Source, Warn
 from relsym.syntax.tree import Domain, Listing, Node, Signature, Statement, WrittenDefinition
 
 _FULL_STOP = re.compile(r"(?<!\.)\.(?=\s|$)")
+_STATEMENT_START = re.compile(rf"^(?:{'|'.join(keywords.DECLARING + keywords.STATING)})\s", re.M)
+# The parts of a parse tree whose first child is the name that they declare.
+DECLARATIONS = ("type_item", "signature", "definition")
 # The first two choices skip listings and strings.
 _BARE_DATE = re.compile(r'=\s*\{[^{}]*\}|"[^"\n]*"|\b([0-9]{4}-[0-9]{2}-[0-9]{2})\b')
 # A number, a variable or an entry; then the end of the statement, a bracket or an operator.
@@ -28,26 +32,62 @@ _DIVISOR = re.compile(
 )
 
 
-def read_domain(source: Source, warn: Warn) -> Domain:
+class Reading(NamedTuple):
+    """A domain as far as it can be read. Its broken statements may have declared the `doubtful`."""
+
+    domain: Domain
+    errors: list[Diagnostic]
+    doubtful: set[str]
+    parsed: Parsed
+
+
+def read_domain(source: Source, warn: Warn) -> Reading:
     text = without_comments(source)
     for warning in _divisions_in_comments(source, text):
         warn(warning)
-    domain = Domain()
+    domain, builder = Domain(), _DomainBuilder(source)
     lists: dict[type, list[Any]] = {
         Listing: domain.types,
         Signature: domain.signatures,
         WrittenDefinition: domain.definitions,
         Statement: domain.statements,
     }
-    for items in _DomainBuilder(source).build(parse("domain", source, text, _this_statement)):
-        for item in items:
-            lists[type(item)].append(item)
+    parsed = parse_leniently("domain", source, text, _next_statement)
+    errors = list(parsed.errors)
+    doubtful = {name for start, end in parsed.skipped for name in _declared_in(text[start:end])}
+    for statement in parsed.statements:
+        try:
+            for item in builder.transform(statement):
+                lists[type(item)].append(item)
+        except InputError as error:
+            errors += error.diagnostics
+            parts = (t for t in statement.iter_subtrees() if t.data in DECLARATIONS)
+            doubtful |= {str(part.children[0]) for part in parts}
     if "date" in domain.kinds.values():
         for bare in _BARE_DATE.finditer(text):
             if bare[1]:
                 cause = f'in a rule this is a subtraction; for the date, write "{bare[1]}"'
                 warn(place_at(source, text, bare.start()).says(cause))
-    return domain
+    # A name that was declared in lower case is used in upper case.
+    return Reading(domain, errors, doubtful | {n[0].upper() + n[1:] for n in doubtful}, parsed)
+
+
+def _declared_in(broken: str) -> list[str]:
+    """The names that a broken statement seems to declare. Its keyword may be misspelt."""
+    start = re.match(r"\s*(\w+)\s+(?=\w)", broken)
+    if not start or start[1] in keywords.KEYWORDS and start[1] not in keywords.DECLARING:
+        return []
+    names = re.findall(
+        r"(?:^|,|\)(?=\s*\w)|\.\s*\w+\s)\s*([^\W\d]\w*)",
+        re.sub(r"\([^()]*\)", "()", broken[start.end() :]),
+    )
+    return (
+        re.findall(r"[^\W\d]\w*", broken)[1:]
+        if start[1] == "type"
+        else names[:1]
+        if start[1] == "def"
+        else names
+    )
 
 
 def _divisions_in_comments(source: Source, text: str) -> Iterator[Diagnostic]:
@@ -59,12 +99,12 @@ def _divisions_in_comments(source: Source, text: str) -> Iterator[Diagnostic]:
             )
 
 
-def _this_statement(text: str, offset: int) -> tuple[int, int]:
-    start = max(
-        (stop.end() for stop in _FULL_STOP.finditer(text) if stop.end() <= offset), default=0
-    )
+def _next_statement(text: str, start: int, offset: int) -> int:
+    """After the next full stop, or at the next line that starts with a statement's keyword."""
+    first = len(text) - len(text[start:].lstrip())
     stop = _FULL_STOP.search(text, offset)
-    return start, stop.end() if stop else len(text)
+    keyword = _STATEMENT_START.search(text, max(first + 1, text.rfind("\n", 0, offset) + 1))
+    return min(stop.end() if stop else len(text), keyword.start() if keyword else len(text))
 
 
 def _is_computed(member: Node | Token) -> bool:

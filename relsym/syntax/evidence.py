@@ -17,9 +17,10 @@ from lark import Token
 
 from relsym import limits
 from relsym.arrays import Array, split_groups
+from relsym.errors import MOST_DIAGNOSTICS, Diagnostic, InputError
 from relsym.syntax.columns import Coder, Column
 from relsym.syntax.constants import Constant, Entry, entry_from_token, from_token
-from relsym.syntax.parsing import Builder, parse, this_line, without_comments
+from relsym.syntax.parsing import Builder, next_line, parse, without_comments
 from relsym.syntax.source import Place, Source
 from relsym.syntax.tree import Evidence, FactBatch, Listing, Sign
 
@@ -34,7 +35,7 @@ _LINE = re.compile(
 )
 _MEMBERS = re.compile(_MEMBER)
 _NOT_PUNCTUATION = bytes(set(range(256)) - set(b'(),=."{}\n'))
-_LETTERS_AT_ONCE = 200_000
+_LETTERS_AT_ONCE, _LONGEST_REREAD = 200_000, 1_000_000
 
 
 def read_evidence(source: Source) -> Evidence:
@@ -50,7 +51,7 @@ def read_evidence(source: Source) -> Evidence:
     evidence, text = Evidence(batches=plain.batches()), "\n".join(others)
     if text.strip():
         builder = _EvidenceBuilder(source)
-        builder.build(parse("evidence", source, text + "\n", this_line))
+        builder.build(parse("evidence", source, text + "\n", next_line))
         evidence.extend(builder.evidence())
     return evidence
 
@@ -136,7 +137,7 @@ class _PlainFacts:
                 line = int(lines[np.argmax(codes == used[len(entries)])])
                 text = without_comments(self._source).split("\n", line)[line - 1]
                 # The grammar words the error, if it is one of syntax.
-                parse("evidence", self._source, "\n" * (line - 1) + text + "\n", this_line)
+                parse("evidence", self._source, "\n" * (line - 1) + text + "\n", next_line)
                 raise Place(self._source, line).error(str(error)) from None
             return entries
 
@@ -188,3 +189,32 @@ class _EvidenceBuilder(Builder):
         if sign or arguments is not None:
             raise self.at(name).error(f"a type is listed as '{name} = {{...}}'")
         self.listings.append(Listing(str(name), members, self.at(name)))
+
+
+def read_leniently(source: Source, errors: list[Diagnostic]) -> Evidence:
+    """What can be read once the lines with errors are blank. It adds those to `errors`."""
+    lines, found = list(source.lines), list[Diagnostic]()
+    while len(found) < MOST_DIAGNOSTICS:
+        try:
+            evidence = read_evidence(Source(source.name, "\n".join(lines)) if found else source)
+        except InputError as error:
+            errors += error.diagnostics
+            found += error.diagnostics
+            spoilt = [one.line - 1 for one in error.diagnostics if 0 < one.line <= len(lines)]
+            # Without one of its lines, a listing would give further errors.
+            is_fact = not any(_is_in_a_listing(lines, number) for number in spoilt)
+            if not spoilt or not is_fact or len(source.text) > _LONGEST_REREAD:
+                break
+            for number in spoilt:
+                lines[number] = ""
+        else:
+            return evidence
+    return Evidence()
+
+
+def _is_in_a_listing(lines: list[str], number: int) -> bool:
+    """In one of several lines, that is."""
+    before, line = "".join(lines[:number]), lines[number]
+    return "(" not in line and (
+        before.count("{") > before.count("}") or line.count("{") > line.count("}")
+    )

@@ -14,7 +14,7 @@ from relsym.syntax import mln_dialects as dialects
 from relsym.syntax.constants import Constant
 from relsym.syntax.evidence import read_evidence
 from relsym.syntax.formulas import FormulaBuilder, is_variable, within_nesting_limit
-from relsym.syntax.parsing import parse, this_line, without_comments
+from relsym.syntax.parsing import next_line, parse, without_comments
 from relsym.syntax.source import Source, Warn
 from relsym.syntax.tree import Domain, Evidence, Listing, Node, Signature, Statement
 
@@ -32,7 +32,7 @@ def read_program(source: Source) -> Program:
     text, weights = dialects.without_computed_weights(source, without_comments(source))
     dialects.refuse(source, text, dialects.PROGRAM_FEATURES)
     try:
-        statements = parse("mln", source, text + "\n", this_line)
+        statements = parse("mln", source, text + "\n", next_line)
     except InputError as error:
         raise dialects.in_other_words(error) from None
     builder = _ProgramBuilder(source, weights)

@@ -10,16 +10,17 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from lark import Lark, Token, Tree
+from lark import Lark, TextSlice, Token, Tree
 from lark.exceptions import UnexpectedInput, UnexpectedToken
 from lark.parsers.lalr_interactive_parser import InteractiveParser
 from lark.visitors import Transformer_NonRecursive
 
 from relsym import limits
-from relsym.errors import Findings, InputError, suggestion
+from relsym.errors import MOST_DIAGNOSTICS, Diagnostic, Findings, InputError, suggestion
 from relsym.shipped_folders import shipped
+from relsym.syntax import keywords
 from relsym.syntax.constants import (
     Constant,
     Entry,
@@ -32,15 +33,11 @@ from relsym.syntax.constants import (
 from relsym.syntax.ordering import Run
 from relsym.syntax.source import Place, Source
 
-# Given the text and the offset of a syntax error, the span to leave out before trying again.
-Recovery = Callable[[str, int], tuple[int, int]]
+# Given the text, where a statement starts and where its error is: where to go on.
+Recovery = Callable[[str, int, int], int]
 
-_MOST_RETRIES = 8
-_LONGEST_RETRIED_TEXT = 200_000
-_KEYWORDS = (
-    *("type", "given", "pred", "rule", "soft", "minimize", "maximize", "forall", "exists"),
-    *("atmost", "atleast", "exactly", "count", "sum", "func", "def"),
-)
+_KEYWORDS = (*keywords.DECLARING, *keywords.STATING, *keywords.QUANTIFYING, "count", "sum")
+_LACKS_FULL_STOP = "expected a full stop at the end of this statement"
 _TERMINAL_WORDS = {
     "NAME": "a name",
     "INTEGER": "an integer",
@@ -128,37 +125,78 @@ def this_line(text: str, offset: int) -> tuple[int, int]:
     return text.rfind("\n", 0, offset) + 1, len(text) if end < 0 else end
 
 
+def next_line(text: str, start: int, offset: int) -> int:
+    """Past the listing too, if the error is inside one of several lines."""
+    is_inside = text.count("{", start, offset) > text.count("}", start, offset)
+    closing = re.compile(r"[^{}()]*\}").match(text, offset) if is_inside else None
+    return this_line(text, closing.end() if closing else offset)[1] + 1
+
+
+class Parsed(NamedTuple):
+    """The statements that parse, the errors, and the spans of text that were left out."""
+
+    statements: list[Tree[Token]]
+    errors: list[Diagnostic]
+    skipped: list[tuple[int, int]]
+
+
 def parse(grammar: str, source: Source, text: str, recover: Recovery) -> list[Tree[Token]]:
     """The statements in `text`, which has the positions of `source`. Reports several errors."""
+    statements, errors, _ = parse_leniently(grammar, source, text, recover)
+    findings = Findings()
+    findings.add(*errors)
+    findings.raise_any()
+    return statements
+
+
+def parse_leniently(grammar: str, source: Source, text: str, recover: Recovery) -> Parsed:
+    """After an error it goes on at the next statement. One that lacks its full stop is kept."""
     if flood := _ARGUMENT_FLOOD.search(text):
         raise place_at(source, text, flood.start()).error(f"the limit is {limits.ARITY} arguments")
-    findings, parser = Findings(), _parser(grammar)
-    for _ in range(_MOST_RETRIES if len(text) < _LONGEST_RETRIED_TEXT else 1):
-        state = parser.parse_interactive(text)
+    parsed, parser, start = Parsed([], [], []), _parser(grammar), 0
+
+    while start < len(text):
+        state, ends = parser.parse_interactive(TextSlice(text, start, len(text))), [start]
         try:
-            tree = _parse_within_limit(state, source)
+            parsed.statements.extend(_statements(state, source, ends))
+            break
         except UnexpectedInput as error:
             offset, message = _describe(error, text, state.accepts(), parser)
-            findings.add(place_at(source, text, offset).says(message))
-            start, end = recover(text, offset)
-            text = text[:start] + blank(text[start:end]) + text[end:]
+        parsed.errors.append(place_at(source, text, offset).says(message))
+        is_last = len(parsed.errors) >= MOST_DIAGNOSTICS
+        if message == _LACKS_FULL_STOP and not is_last:
+            state.feed_token(stop := Token("DOT", "."))
+            parsed.statements.extend(_taken(state, stop))
+            start = offset
         else:
-            findings.raise_any()
-            return [child for child in tree.children if isinstance(child, Tree)]
-    raise InputError(*findings.errors)
+            start = len(text) if is_last else max(recover(text, ends[-1], offset), ends[-1] + 1)
+            parsed.skipped.append((ends[-1], start))
+    return parsed
 
 
-def _parse_within_limit(state: InteractiveParser, source: Source) -> Tree[Token]:
-    """Refuses a flood of brackets or operators before much time goes into it."""
+def _statements(state: InteractiveParser, source: Source, ends: list[int]) -> Iterator[Tree[Token]]:
+    """Refuses a flood of brackets or operators early. Notes in `ends` where each statement ends."""
     signs, token = 0, None
-    for token in state.iter_parse():
+    for token in state.lexer_thread.lex(state.parser_state):
         signs = 0 if token.type in _STATEMENT_ENDS else signs + (token.type not in _LIST_TOKENS)
         if signs > limits.STATEMENT_SIGNS:
             raise Place(source, token.line or 0, token.column or 0).error(
                 "this statement is too long or nested too deeply: "
                 f"the limit is {limits.STATEMENT_SIGNS:,} operators and brackets"
             )
-    return state.feed_eof(token)
+        state.feed_token(token)
+        # A line break inside a listing ends nothing.
+        if token.type in _STATEMENT_ENDS and "$END" in state.choices():
+            ends.append(token.end_pos or 0)
+            yield from _taken(state, token)
+    yield from _taken(state, token)
+
+
+def _taken(state: InteractiveParser, last: Token | None) -> list[Tree[Token]]:
+    """What has been parsed, as if the text ended here. The parser then starts afresh."""
+    tree, stacks = state.feed_eof(last), state.parser_state
+    del stacks.state_stack[1:], stacks.value_stack[:]
+    return [child for child in tree.children if isinstance(child, Tree)]
 
 
 def _describe(
@@ -177,8 +215,9 @@ def _describe(
         word = re.match(r"\w{1,40}|.", text[offset : offset + 40])
         found = repr(word[0] if word else "")
     before = text[:offset].rstrip()
-    if "DOT" in accepted and "_NEWLINE" not in accepted and "\n" in text[len(before) : offset]:
-        return len(before), "expected a full stop at the end of this statement"
+    has_ended = "\n" in text[len(before) : offset] or offset >= len(text.rstrip())
+    if "DOT" in accepted and "_NEWLINE" not in accepted and has_ended:
+        return len(before), _LACKS_FULL_STOP
     if re.search(r"\bif\b.*\bthen\b", text[slice(*this_line(text, offset))]):
         return offset, "for 'if A then B', write 'A -> B'; for a value, write if(A, b, c)"
     last_word = re.search(r"\b[a-z]{3,20}$", before[-30:])

@@ -17,7 +17,16 @@ from relsym.theory.vocabulary import declared
 
 
 def build_problem(domain: Domain, evidence: Evidence, evaluate: Evaluate) -> Problem:
-    findings = Findings()
+    problem = assembled(domain, evidence, evaluate, findings := Findings())
+    findings.raise_any()
+    check_monotone(problem)
+    return problem
+
+
+def assembled(
+    domain: Domain, evidence: Evidence, evaluate: Evaluate, findings: Findings
+) -> Problem:
+    """Raises only where an error keeps it from going on. The others are left in `findings`."""
     vocabulary = declared(domain, evidence, findings)
     findings.raise_any()
     definitions = resolve_definitions(vocabulary)
@@ -31,8 +40,6 @@ def build_problem(domain: Domain, evidence: Evidence, evaluate: Evaluate) -> Pro
         check_ranges(problem, name, problem.facts[name], findings)
     for _, body in problem.bodies:
         check_members(body, problem.types, findings)
-    findings.raise_any()
-    check_monotone(problem)
     return problem
 
 
