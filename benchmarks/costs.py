@@ -55,7 +55,7 @@ def scaling():
 
 def other_commands():
     table("Command", "Result", "Seconds")
-    for nodes in (7, 8):
+    for nodes in (8, 12):
         run = relsym("count", domain("graphs"), saved(f"Node = {{1..{nodes}}}"), runs=1, limit=120)
         row(
             f"count graphs, {nodes} nodes",

@@ -16,7 +16,7 @@ from relsym.records import record
 from relsym.theory.logic import Lookup
 from relsym.theory.problem import Problem, Rule
 
-_MOST_TERMS, _SECONDS_FOR_TOTALS = 400_000, 10.0
+_MOST_TERMS, _MOST_TERMS_WITH_CLAUSES, _SECONDS_FOR_TOTALS = 400_000, 100_000, 10.0
 
 
 @record
@@ -41,7 +41,8 @@ def _only(problem: Problem, names: Collection[str]) -> Problem:
 
 def _shortage(problem: Problem, trials: Trials) -> Shortage | None:
     with suppress(InputError, LimitError):
-        return find_shortage(problem, trials.max_size, _MOST_TERMS, _SECONDS_FOR_TOTALS)
+        limits = _MOST_TERMS, _SECONDS_FOR_TOTALS, _MOST_TERMS_WITH_CLAUSES
+        return find_shortage(problem, trials.max_size, *limits)
     return None
 
 

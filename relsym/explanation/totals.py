@@ -33,11 +33,11 @@ class Shortage:
 
 
 def find_shortage(
-    problem: Problem, max_size: int, most_terms: int, seconds: float, most_in_all: int | None = None
+    problem: Problem, max_size: int, most_terms: int, seconds: float, most_in_all: int
 ) -> Shortage | None:
     """Past `most_in_all` terms, only the rules' own sums and the facts are added up."""
     grounding, batches = relaxation(problem, max_size)
-    if sum(len(rows.forms.rows) for rows in batches) > (most_in_all or most_terms):
+    if sum(len(rows.forms.rows) for rows in batches) > most_in_all:
         batches = [rows for rows in batches if rows.stated or rows.forms.lengths.max(initial=0) < 2]
     forms = Linear.stacked([rows.forms for rows in batches])
     if not any(rows.stated for rows in batches) or len(forms.rows) > most_terms:
