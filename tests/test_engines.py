@@ -1,10 +1,12 @@
 """The two engines, the race between them, and the check on their answers."""
 
 import os
+import random
 import signal
 import subprocess
 import sys
 from fractions import Fraction
+from itertools import product
 
 import pytest
 from helpers import MODES, ROOT, SCALE, atoms_of, cli, domain, example, pigeons
@@ -142,6 +144,37 @@ def test_resampling_answers_a_loose_formula_and_gives_up_on_a_tight_one(
     for seed in range(5):
         result = relsym.solve(domain("colouring"), edges, jobs=1, seed=seed)
         assert (result.stats["solver"] == "resampling") == (result.status == "sat") == by_resampling
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_packings_by_local_search_are_models(seed, monkeypatch):
+    monkeypatch.setattr("relsym.engines.packing.LEAST_ITEMS", 0)
+    monkeypatch.setattr("relsym.engines.packing._STEPS", 300)
+    rng = random.Random(seed)
+    sizes, prices = rng.choices(range(2, 8), k=6), rng.choices([1, 1, 2], k=4)
+    rules = """type I, B. given Size(I): int, Price(B): int. func In(I): B.
+        forall b: sum{Size(i) for i: In(i) = b} <= 12.
+        minimize sum{Price(b) for b: exists i: In(i) = b}."""
+    data = {"Size": dict(enumerate(sizes)), "Price": dict(enumerate(prices))}
+    costs = [
+        sum(prices[b] for b in set(homes))
+        for homes in product(range(4), repeat=6)
+        if all(sum(s for s, h in zip(sizes, homes) if h == b) <= 12 for b in range(4))
+    ]
+    assert relsym.solve(rules, data, jobs=1).objective == min(costs)
+
+
+def test_local_search_finds_the_last_bin(monkeypatch):
+    # No other search offers a model: SAT only states the bound, and CP-SAT gives up.
+    monkeypatch.setattr("relsym.engines.lineup._with_sat", lambda *a: a[-1].bound(Fraction(15)))
+    monkeypatch.setattr("relsym.engines.lineup._with_cpsat", lambda *_: None)
+    rng, sizes = random.Random(0), []
+    for _ in range(15):
+        cuts = sorted(rng.sample(range(10, 140), 3))
+        sizes += [b - a for a, b in zip([0, *cuts], [*cuts, 149])]
+    data = {"Size": dict(enumerate(sizes)), "Capacity": 150, "Bin": range(25)}
+    result = relsym.solve(domain("binpack"), data, jobs=1)
+    assert (result.status, result.objective) == ("optimal", 15)
 
 
 def test_cores_go_by_share_and_progress():

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import cycle, islice
 
-from relsym.engines import resampling
+from relsym.engines import packing, resampling
 from relsym.engines.cpsat.limits import fits_cpsat
 from relsym.engines.cpsat.plans import plan_for
 from relsym.engines.cpsat.tuning import suits_cpsat
@@ -68,7 +68,7 @@ def _both_engines(task: Task, options: Search, suits: bool) -> list[Entrant]:
         return [main, *(replace(one, delay=10 * MOMENT, share=1.0) for one in sat), other]
     if suits:
         # Loading OR-Tools takes the moment for which SAT runs alone.
-        return [*sat, main, other]
+        return [*_packers(task, options), *sat, main, other]
     entrants = [
         *sat,
         replace(main, delay=MOMENT, niceness=_YIELDING),
@@ -79,6 +79,13 @@ def _both_engines(task: Task, options: Search, suits: bool) -> list[Entrant]:
         entrants[sat_count] = replace(entrants[sat_count], delay=10 * MOMENT)
         entrants.insert(1 if cores > 1 else 0, Entrant("resampling", resample, share=sat_share))
     return entrants
+
+
+def _packers(task: Task, options: Search) -> list[Entrant]:
+    if not (bins := packing.bins_of(task.unbroken)):
+        return []
+    search = partial(packing.search, task.unbroken, bins, options.seed)
+    return [Entrant("packing", search, share=_SHARES[True][1])]
 
 
 def _sat_entrants(task: Task, options: Search, count: int) -> list[Entrant]:
